@@ -7,12 +7,12 @@ from mrjobs.engine.graph_job import GraphJob, plan_edges, weight_format
 from mrjobs.engine.round import Output, Round
 from mrjobs.engine.schedule import Loop
 from mrjobs.errors import InputError, NegativeCycleError
-from mrjobs.formats.files import InputFile
-from mrjobs.formats.graph_input import Graph
-from mrjobs.formats.manifest import ANSWER, Manifest
-from mrjobs.formats.numbers import NumberFormat
-from mrjobs.formats.records import Packet
-from mrjobs.formats.scheme_files import fast_schemes
+from mrjobs.formats.arrays.scheme_files import fast_schemes
+from mrjobs.formats.graphs.graph_input import Graph
+from mrjobs.formats.parsing.files import InputFile
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.results.manifest import ANSWER, Manifest
+from mrjobs.formats.values.numbers import NumberFormat
 from mrjobs.planning import distances
 from mrjobs.planning.distances import ALGORITHMS, SEARCH, STORED, ZWICK, DistancePlan, Query
 from mrjobs.rounds.cycles import BellmanFord

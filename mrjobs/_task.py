@@ -54,7 +54,7 @@ def failure_reported(spec_text: str, step: int) -> Iterator[None]:
         yield
     except Exception as error:
         from mrjobs.errors import MRJobsError
-        from mrjobs.formats.storage import Storage
+        from mrjobs.formats.storage.stores import Storage
 
         is_expected = isinstance(error, MRJobsError)
         report = {

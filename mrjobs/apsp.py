@@ -9,10 +9,10 @@ from mrjobs._distance_job import DistanceJob
 from mrjobs.engine.round import Round
 from mrjobs.engine.schedule import Loop
 from mrjobs.errors import InputError
-from mrjobs.formats.graph_input import Graph
-from mrjobs.formats.manifest import ANSWER, MINPLUS_MATRIX, Manifest
-from mrjobs.formats.numbers import NumberFormat, is_number
-from mrjobs.formats.saving import SUFFIXES
+from mrjobs.formats.graphs.graph_input import Graph
+from mrjobs.formats.results.manifest import ANSWER, MINPLUS_MATRIX, Manifest
+from mrjobs.formats.results.saving import SUFFIXES
+from mrjobs.formats.values.numbers import NumberFormat, is_number
 from mrjobs.planning.distances import SEARCH, Query
 from mrjobs.rounds.selection import Selection
 

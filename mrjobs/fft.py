@@ -9,9 +9,9 @@ import numpy as np
 from mrjobs.engine.round import Round
 from mrjobs.engine.sequence_job import SequenceJob
 from mrjobs.errors import InputError
-from mrjobs.formats.files import InputFile
-from mrjobs.formats.manifest import SIGNAL, Manifest
-from mrjobs.formats.records import Packet
+from mrjobs.formats.parsing.files import InputFile
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.results.manifest import SIGNAL, Manifest
 from mrjobs.planning.budget import ceil_div
 from mrjobs.planning.fft import FourierPlan, plan_fourier
 from mrjobs.rounds.fft import Fourier

@@ -10,9 +10,9 @@ from mrjobs.engine.schedule import Loop
 from mrjobs.engine.scheme_option import add_scheme_option, plan_for_scheme
 from mrjobs.engine.square_job import SquareJob, SquarePlan, System
 from mrjobs.errors import InputError
-from mrjobs.formats.files import InputFile
-from mrjobs.formats.manifest import MATRIX, Manifest
-from mrjobs.formats.records import Packet
+from mrjobs.formats.parsing.files import InputFile
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.results.manifest import MATRIX, Manifest
 from mrjobs.kernels.grid import Patch
 from mrjobs.kernels.ring import Ring
 from mrjobs.planning.lu import plan_lu

@@ -6,10 +6,10 @@ from dataclasses import replace
 from mrjobs.engine.round import Round
 from mrjobs.engine.schedule import Loop
 from mrjobs.engine.square_job import SquareJob, SquarePlan, System
-from mrjobs.formats.files import InputFile
-from mrjobs.formats.manifest import FACTORS, Manifest
-from mrjobs.formats.records import Packet
-from mrjobs.formats.square_input import Scaling
+from mrjobs.formats.arrays.square_input import Scaling
+from mrjobs.formats.parsing.files import InputFile
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.results.manifest import FACTORS, Manifest
 from mrjobs.planning.lu import plan_lu
 from mrjobs.rounds.lu import Elimination
 

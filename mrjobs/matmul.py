@@ -11,12 +11,12 @@ from mrjobs.engine.options import whole_number
 from mrjobs.engine.round import Output, Round
 from mrjobs.engine.scheme_option import add_scheme_option, plan_for_scheme
 from mrjobs.errors import InputError
-from mrjobs.formats.files import InputFile
-from mrjobs.formats.manifest import MATRIX, Manifest
-from mrjobs.formats.matrix_input import Matrix
-from mrjobs.formats.piece_records import pack_patch
-from mrjobs.formats.records import Packet
-from mrjobs.formats.ring_numbers import result_type
+from mrjobs.formats.arrays.matrix_input import Matrix
+from mrjobs.formats.parsing.files import InputFile
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.records.pieces import pack_patch
+from mrjobs.formats.results.manifest import MATRIX, Manifest
+from mrjobs.formats.values.ring_numbers import result_type
 from mrjobs.kernels.grid import Patch, Window
 from mrjobs.kernels.integers import recover, to_limbs
 from mrjobs.kernels.ring import Ring, dense

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from mrjobs.engine.matrix_job import ProductJob, describe_factors
 from mrjobs.engine.round import Round
 from mrjobs.errors import InputError
-from mrjobs.formats.files import InputFile
-from mrjobs.formats.manifest import MINPLUS_MATRIX, Manifest
-from mrjobs.formats.matrix_input import Matrix, as_pieces
-from mrjobs.formats.numbers import NumberFormat, choose_number_format
-from mrjobs.formats.piece_records import pack
-from mrjobs.formats.records import Packet
-from mrjobs.formats.scheme_files import fast_schemes
+from mrjobs.formats.arrays.matrix_input import Matrix, as_pieces
+from mrjobs.formats.arrays.scheme_files import fast_schemes
+from mrjobs.formats.parsing.files import InputFile
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.records.pieces import pack
+from mrjobs.formats.results.manifest import MINPLUS_MATRIX, Manifest
+from mrjobs.formats.values.numbers import NumberFormat, choose_number_format
 from mrjobs.planning import product_choice
 from mrjobs.planning.minplus import plan_product
 from mrjobs.planning.product_choice import ProductChoice

@@ -7,11 +7,11 @@ from functools import partial
 from mrjobs.engine.graph_job import GraphJob, plan_edges, weight_format
 from mrjobs.engine.round import Round
 from mrjobs.engine.schedule import Loop
-from mrjobs.formats.files import InputFile
-from mrjobs.formats.graph_input import Graph
-from mrjobs.formats.manifest import ANSWER, Manifest
-from mrjobs.formats.numbers import NumberFormat
-from mrjobs.formats.records import Packet
+from mrjobs.formats.graphs.graph_input import Graph
+from mrjobs.formats.parsing.files import InputFile
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.results.manifest import ANSWER, Manifest
+from mrjobs.formats.values.numbers import NumberFormat
 from mrjobs.kernels.graph import edges_of
 from mrjobs.kernels.grid import Grid
 from mrjobs.planning.distances import Query

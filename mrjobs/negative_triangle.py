@@ -6,13 +6,13 @@ from functools import partial
 
 from mrjobs.engine.graph_job import GraphJob, weight_format
 from mrjobs.engine.round import Round
-from mrjobs.formats.files import InputFile
-from mrjobs.formats.graph_input import Graph
-from mrjobs.formats.manifest import ANSWER, Manifest
-from mrjobs.formats.matrix_input import as_pieces
-from mrjobs.formats.numbers import NumberFormat
-from mrjobs.formats.piece_records import pack
-from mrjobs.formats.records import Packet
+from mrjobs.formats.arrays.matrix_input import as_pieces
+from mrjobs.formats.graphs.graph_input import Graph
+from mrjobs.formats.parsing.files import InputFile
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.records.pieces import pack
+from mrjobs.formats.results.manifest import ANSWER, Manifest
+from mrjobs.formats.values.numbers import NumberFormat
 from mrjobs.kernels.graph import without_loops
 from mrjobs.kernels.pieces import narrowest_type
 from mrjobs.planning.minplus import ProductPlan, plan_product

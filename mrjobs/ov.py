@@ -6,12 +6,12 @@ from dataclasses import replace
 from mrjobs.engine.job import Job
 from mrjobs.engine.round import Round
 from mrjobs.errors import InputError
-from mrjobs.formats.answer import Row
-from mrjobs.formats.bit_vectors import BIT_FORMATS, read_bits
-from mrjobs.formats.files import InputFile
-from mrjobs.formats.manifest import ANSWER, MATRIX, Manifest
-from mrjobs.formats.matrix_input import Matrix, MatrixReader, MatrixSurvey
-from mrjobs.formats.records import Packet
+from mrjobs.formats.arrays.bit_vectors import BIT_FORMATS, read_bits
+from mrjobs.formats.arrays.matrix_input import Matrix, MatrixReader, MatrixSurvey
+from mrjobs.formats.parsing.files import InputFile
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.results.answer import Row
+from mrjobs.formats.results.manifest import ANSWER, MATRIX, Manifest
 from mrjobs.kernels.grid import Patch
 from mrjobs.planning.orthogonal import OrthogonalPlan, sublist_length
 from mrjobs.rounds.orthogonal import Orthogonal

@@ -22,7 +22,7 @@ from mrjobs.engine import reporting
 from mrjobs.engine.job import AnyJob
 from mrjobs.engine.options import whole_number
 from mrjobs.errors import InputError, MRJobsError
-from mrjobs.formats import plotting
+from mrjobs.formats.results import plotting
 from mrjobs.planning.budget import KIB, format_size
 from mrjobs.planning.figures import planned_totals
 from mrjobs.planning.theory import exponents

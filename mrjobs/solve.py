@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from mrjobs.engine.round import Round
 from mrjobs.engine.schedule import Loop
 from mrjobs.engine.square_job import SquareJob, SquarePlan, System
-from mrjobs.formats.files import InputFile
-from mrjobs.formats.manifest import MATRIX, Manifest
-from mrjobs.formats.records import Packet
+from mrjobs.formats.parsing.files import InputFile
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.results.manifest import MATRIX, Manifest
 from mrjobs.planning.lu import plan_lu
 from mrjobs.rounds.solving import Solving
 

@@ -10,11 +10,11 @@ import numpy as np
 from mrjobs.engine.round import Round
 from mrjobs.engine.sequence_job import SequenceJob
 from mrjobs.errors import InputError
-from mrjobs.formats.answer import Row
-from mrjobs.formats.files import InputFile
-from mrjobs.formats.manifest import ANSWER, Manifest
-from mrjobs.formats.numbers import EXACT_IN_FLOAT64
-from mrjobs.formats.records import Packet
+from mrjobs.formats.parsing.files import InputFile
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.results.answer import Row
+from mrjobs.formats.results.manifest import ANSWER, Manifest
+from mrjobs.formats.values.numbers import EXACT_IN_FLOAT64
 from mrjobs.kernels.threesum import Sublist
 from mrjobs.planning.threesum import ListSurvey, ThreeSumPlan, plan_threesum
 from mrjobs.rounds.threesum import ThreeSum

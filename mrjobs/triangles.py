@@ -8,11 +8,11 @@ import numpy as np
 from mrjobs.engine.graph_job import GraphJob
 from mrjobs.engine.round import Round
 from mrjobs.engine.scheme_option import add_scheme_option, plan_for_scheme
-from mrjobs.formats.files import InputFile
-from mrjobs.formats.graph_input import Graph, GraphOptions
-from mrjobs.formats.manifest import ANSWER, Manifest
-from mrjobs.formats.piece_records import pack_patch
-from mrjobs.formats.records import Packet
+from mrjobs.formats.graphs.graph_input import Graph, GraphOptions
+from mrjobs.formats.parsing.files import InputFile
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.records.pieces import pack_patch
+from mrjobs.formats.results.manifest import ANSWER, Manifest
 from mrjobs.kernels.graph import edges_of
 from mrjobs.kernels.grid import Patch
 from mrjobs.planning.matmul import RecursionPlan

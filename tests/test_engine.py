@@ -26,7 +26,7 @@ from mrjobs.engine.protocol import spell_key
 from mrjobs.engine.runners.one_machine import OneMachineRunner
 from mrjobs.engine.task_side import heartbeat
 from mrjobs.errors import RunError
-from mrjobs.formats.storage import LocalStore, Storage
+from mrjobs.formats.storage.stores import LocalStore, Storage
 from mrjobs.kernels import pieces
 from mrjobs.minplus import MRMinPlus
 from support import (

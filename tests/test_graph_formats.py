@@ -13,7 +13,7 @@ import pytest
 from scipy.io import wavfile
 
 from mrjobs.errors import InputError
-from mrjobs.formats import reading
+from mrjobs.formats.parsing import reading
 from support import make_job, run, write
 
 # Each is the arcs 1 -> 2 of 1.5 and 2 -> 3 of 2, or those edges, and a vertex 4 without any.

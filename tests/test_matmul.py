@@ -9,7 +9,7 @@ import scipy.sparse
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mrjobs.formats.scheme_files import fast_schemes, load_scheme
+from mrjobs.formats.arrays.scheme_files import fast_schemes, load_scheme
 from mrjobs.kernels.ring import Ring, modular_product
 from mrjobs.planning.budget import GIB, MIB, Budget
 from mrjobs.planning.matmul import plan_cheapest, plan_with_scheme

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mrjobs.formats.fields import format_number
-from mrjobs.formats.text_output import matrix_lines
+from mrjobs.formats.results.text_output import matrix_lines
+from mrjobs.formats.values.formatting import format_number
 from support import apsp_of
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
-from mrjobs.formats.numbers import to_floats
+from mrjobs.formats.values.numbers import to_floats
 from mrjobs.kernels import closure as closures
 from mrjobs.kernels import native, pieces
 from mrjobs.kernels.closure import closure

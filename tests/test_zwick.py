@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mrjobs.formats.scheme_files import fast_schemes
+from mrjobs.formats.arrays.scheme_files import fast_schemes
 from mrjobs.planning import product_choice, squaring
 from mrjobs.planning.budget import GIB, Budget
 from mrjobs.planning.minplus import plan_product

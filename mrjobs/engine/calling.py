@@ -13,8 +13,8 @@ import numpy as np
 
 from mrjobs.engine.job import AnyJob
 from mrjobs.errors import InputError
-from mrjobs.formats.numbers import convert_exactly
-from mrjobs.formats.result import Result
+from mrjobs.formats.results.result import Result
+from mrjobs.formats.values.numbers import convert_exactly
 from mrjobs.kernels.arrays import Array
 
 # An inline task changes the process's directory, environment and standard streams.

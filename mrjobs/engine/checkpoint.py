@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mrjobs.errors import InputError
-from mrjobs.formats.plain import from_plain, to_plain
-from mrjobs.formats.records import part_files, referenced_files
-from mrjobs.formats.storage import is_remote, local_path, scheme
+from mrjobs.formats.records.packets import part_files, referenced_files
+from mrjobs.formats.records.plain import from_plain, to_plain
+from mrjobs.formats.storage.stores import is_remote, local_path, scheme
 from mrjobs.planning.budget import Budget
 from mrjobs.planning.figures import Usage
 

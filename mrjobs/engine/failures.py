@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mrjobs import errors
 from mrjobs.errors import MRJobsError, RunError
-from mrjobs.formats.storage import Storage
+from mrjobs.formats.storage.stores import Storage
 
 # For a task that died before it could write a report, by what the runner says of its exit.
 _EXPLANATIONS = {

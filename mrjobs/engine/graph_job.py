@@ -6,11 +6,11 @@ from typing import TypeVar
 
 from mrjobs.engine.job import Job
 from mrjobs.engine.options import whole_number
-from mrjobs.formats.detection import GRAPH_FORMATS
-from mrjobs.formats.edge_source import EdgeOptions
-from mrjobs.formats.files import InputFile
-from mrjobs.formats.graph_input import Graph, GraphFileSurvey, GraphOptions, GraphReader
-from mrjobs.formats.numbers import NumberFormat, choose_number_format
+from mrjobs.formats.graphs.edge_source import EdgeOptions
+from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey, GraphOptions, GraphReader
+from mrjobs.formats.parsing.detection import GRAPH_FORMATS
+from mrjobs.formats.parsing.files import InputFile
+from mrjobs.formats.values.numbers import NumberFormat, choose_number_format
 from mrjobs.kernels.grid import Grid, Patch
 from mrjobs.planning.budget import Budget
 from mrjobs.planning.edges import SENT_BYTES, EdgePlan, chunk_length

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 from mrjobs.engine.round import Scan
 from mrjobs.errors import InputError, RunError
-from mrjobs.formats.files import InputFile, fetched
-from mrjobs.formats.plain import from_plain
-from mrjobs.formats.records import LineCodec, Packet, part_files, read_part, write_part
-from mrjobs.formats.storage import is_remote
+from mrjobs.formats.parsing.files import InputFile, fetched
+from mrjobs.formats.records.packets import LineCodec, Packet, part_files, read_part, write_part
+from mrjobs.formats.records.plain import from_plain
+from mrjobs.formats.storage.stores import is_remote
 
 if TYPE_CHECKING:
     from mrjobs.engine.job import AnyJob

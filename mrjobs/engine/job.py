@@ -25,13 +25,13 @@ from mrjobs.engine.settings import Settings
 from mrjobs.engine.spec import RunSpec
 from mrjobs.engine.task_side import TaskSide
 from mrjobs.errors import InputError
-from mrjobs.formats.answer import Row, whole_answer
-from mrjobs.formats.files import Input, InputFile, find_input
-from mrjobs.formats.manifest import Manifest
-from mrjobs.formats.records import Packet
-from mrjobs.formats.saving import SUFFIXES
-from mrjobs.formats.storage import Storage
-from mrjobs.formats.text_output import parse_line
+from mrjobs.formats.parsing.files import Input, InputFile, find_input
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.results.answer import Row, whole_answer
+from mrjobs.formats.results.manifest import Manifest
+from mrjobs.formats.results.saving import SUFFIXES
+from mrjobs.formats.results.text_output import parse_line
+from mrjobs.formats.storage.stores import Storage
 from mrjobs.planning.budget import Budget
 
 Survey = TypeVar("Survey")

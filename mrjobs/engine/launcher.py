@@ -24,14 +24,14 @@ from mrjobs.engine.progress import progress, show_messages
 from mrjobs.engine.schedule import Schedule
 from mrjobs.engine.settings import packaged_options
 from mrjobs.errors import InputError, NoAnswerError
-from mrjobs.formats.answer import Answer
-from mrjobs.formats.manifest import ANSWER
-from mrjobs.formats.records import ARRAY_FOLDER, LineCodec, part_files, read_part
-from mrjobs.formats.result import Result
-from mrjobs.formats.saving import check_destination, save
-from mrjobs.formats.storage import is_remote, local_path, scheme
-from mrjobs.formats.text_output import result_lines
-from mrjobs.formats.whole_files import check_writable
+from mrjobs.formats.records.packets import ARRAY_FOLDER, LineCodec, part_files, read_part
+from mrjobs.formats.results.answer import Answer
+from mrjobs.formats.results.manifest import ANSWER
+from mrjobs.formats.results.result import Result
+from mrjobs.formats.results.saving import check_destination, save
+from mrjobs.formats.results.text_output import result_lines
+from mrjobs.formats.storage.stores import is_remote, local_path, scheme
+from mrjobs.formats.storage.whole_files import check_writable
 
 if TYPE_CHECKING:
     from mrjobs.engine.job import AnyJob

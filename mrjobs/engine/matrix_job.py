@@ -5,9 +5,9 @@ from typing import ClassVar, TypeVar
 
 from mrjobs.engine.job import Job
 from mrjobs.errors import InputError
-from mrjobs.formats.detection import MATRIX_FORMATS, detect_format
-from mrjobs.formats.files import InputFile
-from mrjobs.formats.matrix_input import Matrix, MatrixReader, MatrixSurvey
+from mrjobs.formats.arrays.matrix_input import Matrix, MatrixReader, MatrixSurvey
+from mrjobs.formats.parsing.detection import MATRIX_FORMATS, detect_format
+from mrjobs.formats.parsing.files import InputFile
 from mrjobs.kernels.grid import Grid, Patch
 
 Survey = TypeVar("Survey")

@@ -17,8 +17,8 @@ from typing import Any
 
 from mrjobs.engine.round import REMARK, WARNING, Load, Note
 from mrjobs.errors import RunError
-from mrjobs.formats.records import TRAILER, Packet, trailer
-from mrjobs.formats.storage import Store
+from mrjobs.formats.records.packets import TRAILER, Packet, trailer
+from mrjobs.formats.storage.stores import Store
 from mrjobs.kernels.native import fallback_warning
 from mrjobs.planning.figures import Usage
 

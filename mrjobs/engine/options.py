@@ -4,7 +4,7 @@ import argparse
 from argparse import Action, ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
 
-from mrjobs.formats.saving import SAVED_DTYPES
+from mrjobs.formats.results.saving import SAVED_DTYPES
 from mrjobs.planning.budget import parse_size
 
 _RUNNER_HELP = """\

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from mrjobs.formats.records import LineCodec, Packet
+from mrjobs.formats.records.packets import LineCodec, Packet
 
 _SUFFIX_LENGTH = 4  # in base 31: enough for 460,000 reducers
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from mrjobs.errors import InputError, RunError
-from mrjobs.formats.manifest import MANIFEST_NAME, Manifest
-from mrjobs.formats.records import ARRAY_FOLDER, part_files, referenced_files
-from mrjobs.formats.storage import Store, file_checksum, is_remote
-from mrjobs.formats.whole_files import unfinished_beside
+from mrjobs.formats.records.packets import ARRAY_FOLDER, part_files, referenced_files
+from mrjobs.formats.results.manifest import MANIFEST_NAME, Manifest
+from mrjobs.formats.storage.stores import Store, file_checksum, is_remote
+from mrjobs.formats.storage.whole_files import unfinished_beside
 
 
 def check_output_dir(destination: str, store: Store) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from mrjobs.engine.schedule import Schedule
 from mrjobs.errors import InputError
-from mrjobs.formats.whole_files import replacing
+from mrjobs.formats.storage.whole_files import replacing
 from mrjobs.planning import figures
 from mrjobs.planning.budget import GIB, MIB, format_size
 from mrjobs.planning.figures import Row, Usage

@@ -11,7 +11,7 @@ import numpy as np
 from mrjob.step import MRStep
 
 from mrjobs.engine.protocol import machine_of
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
 from mrjobs.planning.budget import Cost
 from mrjobs.planning.containers import carrier_count, scan_jobconf, shuffle_jobconf
 

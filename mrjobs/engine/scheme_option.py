@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser
 
-from mrjobs.formats.scheme_files import fast_schemes, load_scheme
+from mrjobs.formats.arrays.scheme_files import fast_schemes, load_scheme
 from mrjobs.planning.budget import Budget
 from mrjobs.planning.matmul import RecursionPlan, RingChoice, Shape, plan_cheapest, plan_with_scheme
 

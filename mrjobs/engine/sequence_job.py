@@ -4,7 +4,7 @@ from typing import ClassVar, TypeVar
 
 from mrjobs.engine.job import Job
 from mrjobs.engine.options import whole_number
-from mrjobs.formats.sequences import SEQUENCE_FORMATS, SequenceReader
+from mrjobs.formats.arrays.sequences import SEQUENCE_FORMATS, SequenceReader
 
 Survey = TypeVar("Survey")
 Problem = TypeVar("Problem")

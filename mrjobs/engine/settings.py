@@ -14,7 +14,7 @@ from mrjob.conf import combine_opts, load_opts_from_mrjob_conf, load_opts_from_m
 from mrjob.options import _RUNNER_OPTS, _combiners
 
 from mrjobs.errors import InputError
-from mrjobs.formats.storage import Storage, local_path
+from mrjobs.formats.storage.stores import Storage, local_path
 from mrjobs.kernels.native import usable_cores
 from mrjobs.planning.budget import GIB, MIB, Budget
 from mrjobs.planning.containers import LARGEST_RECORD_BYTES, REDUCER_OVERHEAD_BYTES

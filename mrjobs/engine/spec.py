@@ -7,8 +7,8 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from mrjobs.formats.files import Input
-from mrjobs.formats.plain import from_plain, to_plain
+from mrjobs.formats.parsing.files import Input
+from mrjobs.formats.records.plain import from_plain, to_plain
 from mrjobs.planning.budget import Budget
 
 

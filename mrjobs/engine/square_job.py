@@ -6,11 +6,11 @@ from typing import ClassVar
 
 from mrjobs.engine.matrix_job import MatrixJob
 from mrjobs.errors import InputError
-from mrjobs.formats.dense import npy_shape
-from mrjobs.formats.files import InputFile
-from mrjobs.formats.manifest import MATRIX
-from mrjobs.formats.matrix_input import Matrix
-from mrjobs.formats.square_input import Scaling, SizeSums, SquareSurvey
+from mrjobs.formats.arrays.dense import npy_shape
+from mrjobs.formats.arrays.matrix_input import Matrix
+from mrjobs.formats.arrays.square_input import Scaling, SizeSums, SquareSurvey
+from mrjobs.formats.parsing.files import InputFile
+from mrjobs.formats.results.manifest import MATRIX
 from mrjobs.kernels.grid import Grid, Patch
 from mrjobs.planning.lu import LUPlan
 from mrjobs.planning.matmul import RecursionPlan

@@ -16,7 +16,7 @@ from mrjobs.engine.protocol import PacketProtocol
 from mrjobs.engine.round import Scan
 from mrjobs.engine.schedule import Schedule
 from mrjobs.engine.spec import RunSpec
-from mrjobs.formats.records import TRAILER, LineCodec, Packet
+from mrjobs.formats.records.packets import TRAILER, LineCodec, Packet
 
 _LONGEST_SILENCE_SECONDS = 30
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from mrjobs.engine.round import Output, Round
-from mrjobs.formats.piece_records import pack_patch, unpack
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.records.pieces import pack_patch, unpack
 from mrjobs.kernels import pieces, polynomials
 from mrjobs.kernels.grid import Patch, Window
 from mrjobs.planning.product_choice import BoundedPlan, ProductChoice

@@ -12,10 +12,10 @@ import numpy as np
 from mrjobs.engine.round import Note, Notes, Output, Round, Routed, on_one_machine
 from mrjobs.engine.schedule import Loop
 from mrjobs.errors import NegativeCycleError
-from mrjobs.formats.answer import answer_packets
-from mrjobs.formats.fields import format_number
-from mrjobs.formats.numbers import NumberFormat
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.results.answer import answer_packets
+from mrjobs.formats.values.formatting import format_number
+from mrjobs.formats.values.numbers import NumberFormat
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.graph import Adjacency, no_path
 from mrjobs.kernels.relaxation import Cycle, Labels

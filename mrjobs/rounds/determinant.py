@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from mrjobs.engine.round import WARNING, Everything, Note, Output, Round, Routed
-from mrjobs.formats.answer import Row, answer_packets
-from mrjobs.formats.fields import format_number
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.results.answer import Row, answer_packets
+from mrjobs.formats.values.formatting import format_number
 from mrjobs.kernels.determinant import Determinant
 from mrjobs.kernels.lu import EPSILON
 from mrjobs.planning.budget import KIB, Cost

@@ -8,10 +8,10 @@ import numpy as np
 
 from mrjobs.engine.round import Output, Round, apart, carrying
 from mrjobs.engine.schedule import Loop
-from mrjobs.formats.matrix_input import as_pieces
-from mrjobs.formats.numbers import NumberFormat
-from mrjobs.formats.piece_records import pack
-from mrjobs.formats.records import Packet
+from mrjobs.formats.arrays.matrix_input import as_pieces
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.records.pieces import pack
+from mrjobs.formats.values.numbers import NumberFormat
 from mrjobs.kernels.graph import edges_of, no_path
 from mrjobs.kernels.grid import Grid, Patch
 from mrjobs.planning.distances import FLOYD_WARSHALL, SEARCH, STORED, ZWICK, DistancePlan

@@ -16,9 +16,9 @@ from mrjobs.engine.round import (
     carrying,
     on_one_machine,
 )
-from mrjobs.formats.answer import Row, answer_packets
-from mrjobs.formats.numbers import NumberFormat
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.results.answer import Row, answer_packets
+from mrjobs.formats.values.numbers import NumberFormat
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.graph import largest_class
 from mrjobs.kernels.minplus import infinity

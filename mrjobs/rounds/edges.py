@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.graph import Adjacency
 from mrjobs.planning.edges import EdgePlan

@@ -12,8 +12,8 @@ from functools import partial
 import numpy as np
 
 from mrjobs.engine.round import Output, Round, Routed
-from mrjobs.formats.piece_records import pack_patch
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.records.pieces import pack_patch
 from mrjobs.kernels import fourier
 from mrjobs.kernels.arrays import Array, bands
 from mrjobs.kernels.grid import Patch

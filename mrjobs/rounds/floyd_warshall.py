@@ -12,7 +12,7 @@ from itertools import chain
 
 from mrjobs.engine.round import Note, Notes, Output, Round, Routed, on_one_machine
 from mrjobs.engine.schedule import Loop
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
 from mrjobs.kernels.closure import closure, lowered, times
 from mrjobs.kernels.pieces import Piece
 from mrjobs.planning.squaring import SquaringPlan

@@ -12,9 +12,9 @@ import numpy as np
 
 from mrjobs.engine.round import Output, Round, Routed, Verdict
 from mrjobs.engine.schedule import Loop
-from mrjobs.formats.manifest import INDICES
-from mrjobs.formats.piece_records import pack_patch, unpack_patch
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.records.pieces import pack_patch, unpack_patch
+from mrjobs.formats.results.manifest import INDICES
 from mrjobs.kernels import lu
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Patch, Window

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from mrjobs.engine.round import Output, Round, Routed
-from mrjobs.formats.piece_records import pack_patch, unpack_patch
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.records.pieces import pack_patch, unpack_patch
 from mrjobs.kernels.grid import Patch, Window
 from mrjobs.kernels.ring import Term
 from mrjobs.planning.budget import ceil_div

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from mrjobs.engine.round import Note, Output, Round, Routed, Work
-from mrjobs.formats.piece_records import pack, unpack
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.records.pieces import pack, unpack
 from mrjobs.kernels import pieces
 from mrjobs.kernels.closure import times
 from mrjobs.kernels.grid import Grid, Window

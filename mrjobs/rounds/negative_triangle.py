@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mrjobs.engine.round import Output, Round, Routed, carrying, on_one_machine
-from mrjobs.formats.piece_records import pack
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.records.pieces import pack
 from mrjobs.kernels import pieces
 from mrjobs.kernels.arrays import Array, bands
 from mrjobs.kernels.graph import no_path, widened

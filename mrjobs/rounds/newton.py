@@ -9,8 +9,8 @@ import numpy as np
 from mrjobs.engine.round import REMARK, Everything, Note, Notes, Output, Round, Routed, carrying
 from mrjobs.engine.schedule import Loop
 from mrjobs.errors import InputError, SingularMatrixError
-from mrjobs.formats.piece_records import pack_patch, unpack_patch
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.records.pieces import pack_patch, unpack_patch
 from mrjobs.kernels import lu
 from mrjobs.kernels.grid import Patch, Window
 from mrjobs.kernels.ring import dense

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mrjobs.engine.round import Output, Round, Routed
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Grid, Patch
 from mrjobs.kernels.orthogonal import WORD_BITS, orthogonal_counts, orthogonal_rows, packed

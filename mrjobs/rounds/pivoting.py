@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from mrjobs.engine.round import Note, Output, Round, Routed
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
 from mrjobs.kernels import lu
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.determinant import Determinant

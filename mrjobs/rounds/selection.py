@@ -9,9 +9,9 @@ import numpy as np
 
 from mrjobs.engine.round import Note, Output, Round, Routed, carrying
 from mrjobs.engine.schedule import Loop
-from mrjobs.formats.manifest import INDICES
-from mrjobs.formats.piece_records import pack, pack_patch, unpack, unpack_patch
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.records.pieces import pack, pack_patch, unpack, unpack_patch
+from mrjobs.formats.results.manifest import INDICES
 from mrjobs.kernels import pieces, relaxation
 from mrjobs.kernels.arrays import Array, bands
 from mrjobs.kernels.graph import Adjacency

@@ -8,7 +8,7 @@ import numpy as np
 
 from mrjobs.engine.round import WARNING, Note, Notes, Output, Round
 from mrjobs.errors import NegativeCycleError
-from mrjobs.formats.piece_records import pack
+from mrjobs.formats.records.pieces import pack
 from mrjobs.kernels.pieces import Piece, decode
 from mrjobs.planning.squaring import SquaringPlan
 from mrjobs.rounds.minplus import CHANGED, MinPlusProduct

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from mrjobs.engine.round import Output, Round, Routed
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.threesum import Sublist, added, pairs_summing, partner_counts
 from mrjobs.planning.threesum import ThreeSumPlan, Triples

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mrjobs.engine.round import Output, Round, Routed, Work, carrying, on_one_machine
-from mrjobs.formats.answer import answer_packets
-from mrjobs.formats.piece_records import pack_patch, unpack_patch
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.records.pieces import pack_patch, unpack_patch
+from mrjobs.formats.results.answer import answer_packets
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Patch, Window
 from mrjobs.kernels.integers import recover

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from mrjobs.formats.answer import Row
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.results.answer import Row
 
 _NAME = "finding"
 

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from mrjobs.engine.round import Note, Notes, Output, Round, carrying
-from mrjobs.formats.piece_records import pack
-from mrjobs.formats.records import Packet
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.records.pieces import pack
 from mrjobs.kernels import pieces
 from mrjobs.kernels.pieces import Piece
 from mrjobs.planning.squaring import Iteration, SquaringPlan

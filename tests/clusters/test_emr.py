@@ -82,7 +82,7 @@ def test_input_and_output_stay_on_s3(aws, emr, monkeypatch):
     aws.write("s3://data/graph/part-1", "c d 3.5\n")
     aws.write("s3://data/graph/_SUCCESS", "not edges at all")
     aws.write("s3://data/graph2", "x y 1\n")
-    from mrjobs.formats.storage import S3Store
+    from mrjobs.formats.storage.stores import S3Store
 
     downloads, get = [], S3Store.get
     monkeypatch.setattr(S3Store, "get", lambda s, uri, to: downloads.append(uri) or get(s, uri, to))

@@ -11,7 +11,7 @@ import pytest
 from node import NodePython
 
 from mrjobs.engine.runners import runner_class
-from mrjobs.formats.storage import HadoopStore
+from mrjobs.formats.storage.stores import HadoopStore
 from support import apsp_of, command, make_job, naive_minplus, random_matrix, run, write
 
 pytestmark = pytest.mark.cluster

@@ -20,7 +20,7 @@ from mrjobs.engine.runners.emr_roles import MANAGED_TAG, Roles, ensure_roles
 from mrjobs.engine.runners.streaming import StreamingRunner
 from mrjobs.engine.settings import DEPLOY_FOLDER
 from mrjobs.errors import InputError, RunError
-from mrjobs.formats.storage import scheme, split_s3
+from mrjobs.formats.storage.stores import scheme, split_s3
 
 if TYPE_CHECKING:
     from mrjobs.engine.job import AnyJob

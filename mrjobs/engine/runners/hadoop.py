@@ -18,7 +18,7 @@ from mrjob.util import cmd_line
 
 from mrjobs.engine.runners.streaming import StreamingRunner
 from mrjobs.errors import InputError
-from mrjobs.formats.storage import is_remote, scheme
+from mrjobs.formats.storage.stores import is_remote, scheme
 
 log = logging.getLogger("mrjobs")
 

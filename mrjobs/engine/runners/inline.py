@@ -5,7 +5,7 @@ from pathlib import Path
 from mrjob.inline import InlineMRJobRunner
 
 from mrjobs.engine.runners.one_machine import OneMachineRunner
-from mrjobs.formats.records import referenced_files, shuffled_files
+from mrjobs.formats.records.packets import referenced_files, shuffled_files
 from mrjobs.planning.budget import MIB
 
 # A large round runs as several reducers, so that each one's input can go before the next writes.

@@ -11,8 +11,8 @@ from mrjob.sim import SimMRJobRunner, _sort_lines_in_memory
 
 from mrjobs.engine.launcher import Launcher
 from mrjobs.errors import InputError, RunError
-from mrjobs.formats.records import part_files, referenced_files
-from mrjobs.formats.storage import is_remote
+from mrjobs.formats.records.packets import part_files, referenced_files
+from mrjobs.formats.storage.stores import is_remote
 from mrjobs.planning.budget import KIB, MIB
 
 if TYPE_CHECKING:

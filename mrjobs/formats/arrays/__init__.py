@@ -1,0 +1,1 @@
+"""The readers of matrices, lists, signals and schemes."""

@@ -1,0 +1,158 @@
+"""Dense matrices, from .npy and from text, read a patch at a time."""
+
+import io
+import shutil
+import tempfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import replace
+from gzip import BadGzipFile
+from itertools import islice
+from math import prod
+from typing import IO, Any
+
+import numpy as np
+
+from mrjobs.errors import InputError
+from mrjobs.formats.parsing.files import InputFile
+from mrjobs.formats.parsing.reading import line_error, open_bytes, read_head
+from mrjobs.formats.parsing.text import Parse, Row, guess_dialect, split_lines, tables
+from mrjobs.formats.records.packets import ArrayFile
+from mrjobs.formats.values.numbers import is_number
+from mrjobs.kernels.arrays import Array
+from mrjobs.kernels.grid import Grid, Patch
+
+_LONGEST_NPY_HEADER = 2**14
+
+
+def read_text_matrix(file: InputFile, entries: int, parse: Parse) -> Iterator[Patch]:
+    """Whole rows, about `entries` entries at a time."""
+    dialect, row = guess_dialect(file), 0
+    start = list(islice(split_lines(file, dialect), 2))
+    if not start:
+        return
+    (first_line, first), width = start[0], len(start[0][1])
+    is_numbering = first == list(map(str, range(width))) and dialect.separator == ","
+    if (
+        is_numbering
+        and width > 1
+        and all("." in x for x in start[-1][1])
+        and not file.skipped_lines
+    ):
+        raise line_error(
+            file, first_line, "looks like column numbers; give --skip-lines 1, or write 0.0"
+        )
+
+    def refuse_width(other: Row) -> None:
+        raise line_error(
+            file,
+            other[0],
+            f"has {len(other[1])} entries, but line {first_line} has {width}; give every row the "
+            "same length, and leave out a title with --skip-lines",
+        )
+
+    after_line = first_line - (not _are_titles(first))
+    columns = slice(int(_has_row_titles(first)), None)
+    for table in tables(file, dialect, width, after_line, entries, refuse_width):
+        yield Patch(row, 0, table.numbers(columns, parse, "column {column}: {reason}"))
+        row += len(table.lines)
+
+
+def column_titles(file: InputFile) -> list[str]:
+    _, fields = next(split_lines(file, guess_dialect(file)), (0, []))
+    return fields[_has_row_titles(fields) :] if _are_titles(fields) else []
+
+
+def _are_titles(fields: list[str]) -> bool:
+    return _has_row_titles(fields) or all(x[:1].isalpha() and not is_number(x) for x in fields)
+
+
+def _has_row_titles(first: list[str]) -> bool:
+    """An empty corner, and then words or the numbers from 0, as pandas writes."""
+    is_numbered = first[1:] == list(map(str, range(len(first) - 1)))
+    return first[:1] == [""] and (is_numbered or not any(map(is_number, first)))
+
+
+def npy_shape(file: InputFile) -> tuple[int, ...]:
+    return _parse_npy_header(file, io.BytesIO(read_head(file, _LONGEST_NPY_HEADER)))[0]
+
+
+def read_npy(file: InputFile, entries: int, grid: Grid | None) -> Iterator[Patch]:
+    """Patches of at most `entries` entries; with a `grid`, cut where its tiles end."""
+    with open_bytes(file) as stream:
+        if not hasattr(stream, "raw"):  # compressed, so it cannot be read out of order
+            with tempfile.NamedTemporaryFile(suffix=".npy") as copy:
+                _decompress(file, stream, copy)
+                yield from read_npy(
+                    replace(file, location=copy.name, size=copy.tell()), entries, grid
+                )
+            return
+        stored, by_columns = _read_npy_header(file, stream)
+    height, width = stored.shape
+    tile_height, tile_width = height, width
+    if grid:
+        tile_height, tile_width = (grid.tile_height, grid.tile_width)[:: -1 if by_columns else 1]
+    patch_width = min(tile_width, width, entries)
+    patch_height = max(1, entries // patch_width)
+    if grid and not by_columns:
+        patch_height = min(patch_height, grid.strip_height)
+    for top, bottom in _intervals(height, tile_height, patch_height):
+        for left, right in _intervals(width, tile_width, patch_width):
+            values = _read_window(stored, top, bottom, left, right)
+            yield Patch(left, top, values.T) if by_columns else Patch(top, left, values)
+
+
+def _decompress(file: InputFile, stream: IO[bytes], copy: IO[bytes]) -> None:
+    try:
+        shutil.copyfileobj(stream, copy)
+    except (EOFError, zlib.error, BadGzipFile) as error:
+        raise InputError(f"{file.name}: is truncated or damaged ({error})") from None
+    copy.flush()
+
+
+def _intervals(length: int, tile: int, most: int) -> Iterator[tuple[int, int]]:
+    for tile_start in range(0, length, tile):
+        tile_end = min(tile_start + tile, length)
+        for start in range(tile_start, tile_end, most):
+            yield start, min(start + most, tile_end)
+
+
+def _read_window(stored: ArrayFile, top: int, bottom: int, left: int, right: int) -> Array:
+    """Reads, not maps: the system would count whole mapped rows as this process's memory."""
+    values = np.empty((bottom - top, right - left), stored.dtype)
+    width, itemsize = stored.shape[1], values.itemsize
+    with open(stored.path, "rb", buffering=0 if right - left < width else -1) as stream:
+        for row, run in enumerate([values] if right - left == width else values, top):
+            stream.seek((stored.offset or 0) + (row * width + left) * itemsize)
+            if stream.readinto(run.view(np.uint8).data) != run.nbytes:  # type: ignore[attr-defined]
+                raise InputError(f"{stored.path}: changed while the job was reading it")
+    return values
+
+
+def _parse_npy_header(
+    file: InputFile, stream: IO[bytes]
+) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    npy = np.lib.format
+    try:
+        is_first_version = npy.read_magic(stream) == (1, 0)
+        read = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
+        shape, by_columns, dtype = read(stream)
+    except Exception as error:  # numpy parses the header as Python, and lets its errors through
+        reason = str(error).partition(" <")[0]  # without the address of an object
+        raise InputError(f"{file.name}: is not a valid .npy file ({reason})") from None
+    if dtype.kind not in "biufc" or dtype.itemsize > (16 if dtype.kind == "c" else 8):
+        raise InputError(f"{file.name}: holds {dtype} values; save numbers of up to 64 bits")
+    if len(shape) not in (1, 2) or min(shape) < 1:
+        raise InputError(f"{file.name}: has shape {shape}; save a matrix or a vector, not empty")
+    return shape, by_columns, dtype
+
+
+def _read_npy_header(file: InputFile, stream: IO[bytes]) -> tuple[ArrayFile, bool]:
+    """The array as the file lays it out, and whether that is the matrix's transpose."""
+    shape, by_columns, dtype = _parse_npy_header(file, stream)
+    if len(shape) == 1:  # a vector is a column
+        shape, by_columns = (shape[0], 1), False
+    if file.size - stream.tell() < prod(shape) * dtype.itemsize:
+        raise InputError(f"{file.name}: is truncated: too short for shape {shape}; save it again")
+    layout = shape[::-1] if by_columns else shape
+    return ArrayFile(dtype.str, layout, file.location, stream.tell()), by_columns

@@ -1,0 +1,207 @@
+"""The records that rounds exchange, and their form as lines.
+
+    key <tab> [name, fields, [[dtype, shape, file or null], ...]] <tab> base64 <tab> ...
+
+An array travels by value, as base64 in the line, or by reference, as the name of a write-once
+.npy file. Either is read only when someone asks for it, so a mapper forwards it for nothing.
+"""
+
+import json
+import mmap
+import os
+import re
+import weakref
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from math import prod
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mrjobs.errors import RunError
+from mrjobs.formats.storage.npy_writer import WriteBehind, start_npy
+from mrjobs.kernels.arrays import Array
+
+try:
+    from pybase64 import b64decode, b64encode
+except ImportError:  # a cluster's nodes need only numpy
+    from base64 import b64decode, b64encode  # type: ignore[assignment]
+
+# Where a run's or a result's array files are. Hadoop skips names that start with "_".
+ARRAY_FOLDER = "_arrays"
+# Every task ends its output with a packet of this name; see `trailer`.
+TRAILER = "_end"
+
+_SMALLEST_ARRAY_FILE_BYTES = 2**12
+_ARRAY_FILE_NAME = re.compile(r"[\w-]+\.npy")
+_NUMERIC_DTYPE = re.compile(r"[<>|][biufc]\d+")
+_to_json = json.JSONEncoder(separators=(",", ":")).encode
+
+
+@dataclass(frozen=True, slots=True)
+class ArrayText:
+    """An array that came by value."""
+
+    dtype: str
+    shape: tuple[int, ...]
+    text: bytes
+
+    def load(self) -> Array:
+        return np.frombuffer(b64decode(self.text, validate=True), self.dtype).reshape(self.shape)
+
+
+@dataclass(frozen=True, slots=True)
+class ArrayFile:
+    """An array in a file: at `offset`, or else at the file's end, as in a .npy."""
+
+    dtype: str
+    shape: tuple[int, ...]
+    path: str
+    offset: int | None = None
+
+    def load(self) -> Array:
+        """Map the array. Its pages leave this process's memory when the array is dropped."""
+        count = prod(self.shape)
+        size = count * np.dtype(self.dtype).itemsize
+        with open(self.path, "rb") as file:
+            start = file.seek(0, os.SEEK_END) - size if self.offset is None else self.offset
+            if start < 0:
+                raise RunError(f"{self.path} is truncated")
+            skipped = start % mmap.ALLOCATIONGRANULARITY
+            pages = mmap.mmap(
+                file.fileno(), skipped + size, access=mmap.ACCESS_READ, offset=start - skipped
+            )
+        return np.frombuffer(pages, self.dtype, count, skipped).reshape(self.shape)
+
+
+@dataclass(frozen=True, slots=True)
+class Packet:
+    """The value of a record: what it is a part of, a few JSON fields, and some arrays."""
+
+    name: str
+    fields: dict[str, Any] = field(default_factory=dict)
+    arrays: tuple[Array | ArrayText | ArrayFile, ...] = ()
+
+    def array(self, index: int = 0) -> Array:
+        array = self.arrays[index]
+        return array if isinstance(array, np.ndarray) else array.load()
+
+    def renamed(self, name: str, **fields: Any) -> "Packet":
+        """The same arrays under another name, with `fields` added."""
+        return Packet(name, {**self.fields, **fields} if fields else self.fields, self.arrays)
+
+
+class LineCodec:
+    """Packets to lines and back. New arrays go to files only if there is a `file_prefix`;
+    those files are complete once a trailer is written."""
+
+    def __init__(self, folder: Path | None = None, file_prefix: str | None = None) -> None:
+        self._folder, self._file_prefix = str(folder or ""), file_prefix
+        self._files_written = 0
+        self._writer = WriteBehind()
+        # The owner of the last array to go to a file, that array's place in memory, and the file.
+        self._latest: tuple[Callable[[], object], tuple[int, int], str] = lambda: None, (0, 0), ""
+
+    def write(self, key: bytes, packet: Packet) -> bytes:
+        if packet.name == TRAILER:
+            self._writer.finish()
+        descriptions, texts = [], []
+        for array in packet.arrays:
+            sent = self._send(array) if isinstance(array, np.ndarray) else array
+            if isinstance(sent, ArrayText):
+                texts.append(sent.text)
+            file_name = os.path.basename(sent.path) if isinstance(sent, ArrayFile) else None
+            descriptions.append((sent.dtype, sent.shape, file_name))
+        header = _to_json((packet.name, packet.fields, descriptions))
+        return b"\t".join((key, header.encode(), *texts))
+
+    def read(self, line: bytes) -> tuple[bytes, Packet]:
+        key, header, *texts = line.split(b"\t")
+        name, fields, descriptions = json.loads(header.decode())
+        arrays: list[ArrayText | ArrayFile] = []
+        for dtype, shape, file_name in descriptions:
+            if not _NUMERIC_DTYPE.fullmatch(dtype):
+                raise ValueError(f"{dtype!r} is not a numeric type")
+            if file_name is None:
+                arrays.append(ArrayText(dtype, tuple(shape), texts.pop(0) if texts else b""))
+            elif _ARRAY_FILE_NAME.fullmatch(file_name):
+                arrays.append(ArrayFile(dtype, tuple(shape), f"{self._folder}/{file_name}"))
+            else:
+                raise ValueError(f"{file_name!r} is not the name of an array file")
+        return key, Packet(name, fields, tuple(arrays))
+
+    def _send(self, array: Array) -> ArrayText | ArrayFile:
+        array = np.ascontiguousarray(array)
+        if self._file_prefix is None or array.nbytes < _SMALLEST_ARRAY_FILE_BYTES:
+            return ArrayText(array.dtype.str, array.shape, b64encode(array.tobytes()))
+        # A machine may emit one array under several names, one after the other.
+        owner = array.base if isinstance(array.base, np.ndarray) else array
+        last_owner, last_extent, path = self._latest
+        if last_owner() is not owner or last_extent != (array.ctypes.data, array.nbytes):
+            path = f"{self._folder}/{self._file_prefix}-{self._files_written}.npy"
+            self._latest = weakref.ref(owner), (array.ctypes.data, array.nbytes), path
+            self._files_written += 1
+            self._writer.submit(array.nbytes, _write_npy, path, array)
+        return ArrayFile(array.dtype.str, array.shape, path)
+
+
+def _write_npy(path: str, array: Array) -> None:
+    # A task that outlived a killed run may be writing the same file for the run that resumed it.
+    unfinished = f"{path}.{os.getpid()}"
+    with open(unfinished, "wb") as file:
+        start_npy(file, array.dtype, array.shape)
+        file.write(array.data)
+    os.replace(unfinished, path)
+
+
+def trailer(packets_written: int, notes: dict[str, Any], usage: list[int] | None = None) -> Packet:
+    """A task's last record: proof that its output is whole, and its notes for the launcher."""
+    measured = {"usage": usage} if usage else {}
+    return Packet(TRAILER, {"packets": packets_written, "notes": notes, **measured})
+
+
+def part_files(directory: Path) -> list[Path]:
+    return sorted(directory.glob("part-*"))
+
+
+def write_part(path: Path, codec: LineCodec, packets: Iterable[Packet]) -> None:
+    """As a task would."""
+    count = 0
+    with path.open("wb") as part:
+        for packet in packets:
+            part.writelines((codec.write(packet.name.encode(), packet), b"\n"))
+            count += 1
+        part.writelines((codec.write(TRAILER.encode(), trailer(count, {})), b"\n"))
+
+
+def read_part(path: Path, array_folder: Path | None = None) -> Iterator[Packet]:
+    """The packets that one task wrote; raises ValueError unless they are all there."""
+    codec, count, declared = LineCodec(array_folder), 0, 0
+    with path.open("rb") as lines:
+        for line in lines:
+            packet = codec.read(line.rstrip(b"\r\n"))[1]
+            if packet.name == TRAILER:
+                declared += packet.fields["packets"]
+            else:
+                count += 1
+                yield packet
+    if count != declared:
+        raise ValueError(f"{path.name} has {count} records, and declares {declared}")
+
+
+def referenced_files(parts: list[Path]) -> set[str]:
+    """The names of the array files that these parts need."""
+    return _files_of(packet for part in parts for packet in read_part(part))
+
+
+def shuffled_files(reducer_input: Path) -> set[str]:
+    """The names of the array files that a reducer is sent."""
+    codec = LineCodec()
+    with reducer_input.open("rb") as lines:
+        return _files_of(codec.read(line.rstrip(b"\r\n"))[1] for line in lines)
+
+
+def _files_of(packets: Iterable[Packet]) -> set[str]:
+    arrays = (array for packet in packets for array in packet.arrays)
+    return {os.path.basename(array.path) for array in arrays if isinstance(array, ArrayFile)}

@@ -1,0 +1,1 @@
+"""A job's result: how it is stored, printed and saved."""

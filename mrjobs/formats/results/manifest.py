@@ -1,0 +1,68 @@
+"""The description of a result directory, `_manifest.json`. It is written last, so a directory
+that has one is complete."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from mrjobs.errors import InputError
+from mrjobs.formats.records.plain import from_plain
+from mrjobs.formats.values.numbers import NumberFormat
+
+MANIFEST_NAME = "_manifest.json"
+FORMAT_VERSION = 1
+
+# A matrix is stored as rectangles that do not overlap. What none covers is inf, or 0.
+MINPLUS_MATRIX, MATRIX = "minplus-matrix", "matrix"
+SIGNAL = "signal"  # a vector of complex samples
+FACTORS = "lu-factors"  # L below the diagonal, U on and above it; its indices are the rows' order
+ANSWER = "answer"
+_KINDS = MINPLUS_MATRIX, MATRIX, SIGNAL, FACTORS, ANSWER
+
+# Records of this name make up a second matrix, of integers, with the same rows.
+INDICES = "indices"
+
+
+@dataclass(frozen=True)
+class Manifest:
+    kind: str
+    rows: int = 0
+    columns: int = 0
+    numbers: NumberFormat = field(default_factory=NumberFormat)  # of a MINPLUS_MATRIX
+    vertices: list[str] | None = None  # a graph's labels, in row order
+    dtype: str | None = None  # of a MATRIX
+    files: dict[str, int] = field(default_factory=dict)  # size of every part and array file
+    checksums: dict[str, str] = field(default_factory=dict)  # of those, if written from local disk
+    length: int | None = None  # of a vector, which is the matrix's first entries, row by row
+    targets: list[str] | None = None  # the labels of the columns, if they are not `vertices`
+    is_partial: bool = False  # some of a graph's distances were not asked for
+    # Every label of the graph, if the indices are each vertex's predecessor on a path, or -1.
+    path_vertices: list[str] | None = None
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """A vector counts as a column."""
+        return (self.rows, self.columns) if self.length is None else (self.length, 1)
+
+    def write(self, path: Path) -> None:
+        path.write_text(json.dumps({"format_version": FORMAT_VERSION, **asdict(self)}) + "\n")
+
+    @staticmethod
+    def read(path: Path, shown_as: str) -> "Manifest":
+        try:
+            data = json.loads(path.read_bytes())
+            version = data.pop("format_version")
+            if version <= FORMAT_VERSION and data["kind"] in _KINDS:
+                return from_plain(Manifest, data)
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
+            raise damaged(shown_as, f"{MANIFEST_NAME} is unreadable ({error!r})") from None
+        raise InputError(
+            f"{shown_as}: holds a {data.get('kind')} in format version {version}, which this "
+            "release cannot read; upgrade mrjobs"
+        )
+
+
+def damaged(result: str, detail: str) -> InputError:
+    return InputError(
+        f"{result}: this result is damaged: {detail}; copy it again, or rerun the job that made it"
+    )

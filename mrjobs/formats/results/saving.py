@@ -1,0 +1,138 @@
+"""`--save`: a result as one file, which appears whole or not at all."""
+
+import os
+import zipfile
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack, suppress
+from math import prod
+from pathlib import Path
+from typing import IO, BinaryIO
+
+import numpy as np
+
+from mrjobs.errors import InputError
+from mrjobs.formats.results.answer import Answer
+from mrjobs.formats.results.manifest import ANSWER, FACTORS, MATRIX, MINPLUS_MATRIX, SIGNAL
+from mrjobs.formats.results.result import Result
+from mrjobs.formats.results.text_output import (
+    column_titles,
+    factor_strips,
+    matrix_lines,
+    result_lines,
+)
+from mrjobs.formats.storage.npy_writer import start_npy
+from mrjobs.formats.storage.stores import is_remote
+from mrjobs.formats.storage.whole_files import check_writable, replacing
+from mrjobs.formats.values.numbers import convert_exactly
+from mrjobs.kernels import native
+from mrjobs.kernels.grid import Window
+
+SAVED_DTYPES = (
+    *(f"{kind}{bits}" for kind in ("int", "uint") for bits in (8, 16, 32, 64)),
+    *(f"float{bits}" for bits in (16, 32, 64)),
+    *(f"complex{bits}" for bits in (64, 128)),
+)
+_SEPARATORS = {".csv": ",", ".tsv": "\t"}
+_TYPED_SUFFIXES = (".npy", ".mtx")
+SUFFIXES = {
+    ANSWER: tuple(_SEPARATORS),
+    FACTORS: (".npz", *_SEPARATORS),
+    **dict.fromkeys((MATRIX, MINPLUS_MATRIX, SIGNAL), (*_SEPARATORS, *_TYPED_SUFFIXES)),
+}
+_WINDOWS_A_CALL = 8
+_MOST_WRITERS = 4
+
+
+def check_destination(name: str | None, dtype: str | None, suffixes: Sequence[str]) -> None:
+    """Refuse, before any work, what `save` could not write."""
+    suffix = Path(name or "").suffix.lower()
+    if dtype and suffix not in _TYPED_SUFFIXES:
+        raise InputError("--dtype needs --save with a .npy or .mtx file")
+    if name is None:
+        return
+    if is_remote(name):
+        raise InputError(f"--save {name}: writes only local files; use -o for HDFS or S3")
+    if suffix not in suffixes:
+        raise InputError(f"--save {name}: the name must end in {' or '.join(suffixes)}")
+    check_writable("--save", name)
+
+
+def save(result: Result | Answer, name: str, dtype: str | None) -> None:
+    suffix = Path(name).suffix.lower()
+    with replacing(name) as file:
+        if isinstance(result, Answer):
+            file.writelines(result.lines(_SEPARATORS[suffix], for_spreadsheet=True))
+        elif suffix in _SEPARATORS:
+            if titles := column_titles(result.manifest):
+                file.write(f"{_SEPARATORS[suffix].join(titles)}\n".encode())
+            file.writelines(result_lines(result, _SEPARATORS[suffix], for_spreadsheet=True))
+        elif suffix == ".npz":
+            _write_factors(file, result)
+        else:
+            write = _write_npy if suffix == ".npy" else _write_mtx
+            write(file, result, dtype or result.manifest.dtype or "float64")
+            file.flush()
+            _replace_labels(
+                name, vertices=result.manifest.vertices, targets=result.manifest.targets
+            )
+
+
+def _replace_labels(name: str, **sides: list[str] | None) -> None:
+    """The older matrix goes before its labels do, so that a matrix never has another's."""
+    paths = {side: Path(f"{name}.{side}") for side in sides}
+    with ExitStack() as files:
+        for side, labels in sides.items():
+            if labels is not None:
+                file = files.enter_context(replacing(str(paths[side])))
+                file.writelines(f"{label}\n".encode() for label in labels)
+                file.flush()
+        if any(path.exists() for path in paths.values()):
+            for path in (Path(name).resolve(), *paths.values()):
+                path.unlink(missing_ok=True)
+
+
+def _write_npy(file: BinaryIO, result: Result, dtype: str) -> None:
+    manifest, itemsize = result.manifest, np.dtype(dtype).itemsize
+    start_npy(file, np.dtype(dtype), manifest.shape[: 2 if manifest.length is None else 1])
+    file.flush()
+    start = file.tell()
+    if hasattr(os, "posix_fallocate"):
+        # Without this, ext4 flushes the whole file before it replaces an older one.
+        with suppress(OSError):  # if the cause is a full disk, the write will say so
+            os.posix_fallocate(file.fileno(), start, prod(manifest.shape) * itemsize)
+    is_direct = dtype == "float64" and result.fits_float64
+
+    def write(windows: Iterable[Window]) -> None:
+        with open(file.name, "r+b") as own:
+            for window in windows:
+                values = result.read(window, as_float64=is_direct)
+                if not is_direct:
+                    values = convert_exactly(values, dtype, result.has_infinity)
+                own.seek(start + result.offset(window) * itemsize)
+                own.write(values.data)
+
+    windows = list(result.windows())
+    calls = [windows[i : i + _WINDOWS_A_CALL] for i in range(0, len(windows), _WINDOWS_A_CALL)]
+    native.run_parallel(write, calls, most_threads=_MOST_WRITERS)
+
+
+def _write_mtx(file: BinaryIO, result: Result, dtype: str) -> None:
+    """The array form: in the coordinate form, readers take a missing entry for 0."""
+    field = {"f": "real", "c": "complex"}.get(np.dtype(dtype).kind, "integer")
+    rows, columns = result.manifest.shape
+    file.write(f"%%MatrixMarket matrix array {field} general\n{rows} {columns}\n".encode())
+    for entries in result.by_columns():
+        values = convert_exactly(entries, dtype, result.has_infinity).reshape(-1, 1)
+        parts = np.hstack([values.real, values.imag]) if field == "complex" else values
+        file.writelines(matrix_lines(parts, " "))
+
+
+def _write_factors(file: IO[bytes], result: Result) -> None:
+    n = result.manifest.rows
+    with zipfile.ZipFile(file, "w") as archive:
+        for name in "plu":
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                dtype, shape = ("int64", (n,)) if name == "p" else (result.dtype, (n, n))
+                start_npy(member, np.dtype(dtype), shape)
+                for strip in factor_strips(result, name):
+                    member.write(strip.tobytes())

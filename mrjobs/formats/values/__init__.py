@@ -1,0 +1,1 @@
+"""Single numbers and labels: how they are read, held exactly and printed."""

@@ -1,0 +1,28 @@
+"""One number or one label, as a field of the output."""
+
+import re
+
+from mrjobs.formats.values.numbers import EXACT_IN_FLOAT64, is_number
+from mrjobs.kernels.pieces import INTEGER_INFINITY
+
+_FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+
+
+def format_number(value: complex, has_infinity: bool = False) -> str:
+    """Integers as integers, and floats so that they read back exactly."""
+    if isinstance(value, int):
+        return "inf" if has_infinity and value == INTEGER_INFINITY else str(value)
+    if isinstance(value, float):
+        is_whole = abs(value) < EXACT_IN_FLOAT64 and value.is_integer()
+        return str(int(value)) if is_whole else repr(value)
+    imaginary = format_number(value.imag)
+    return f"{format_number(value.real)}{'' if imaginary[0] == '-' else '+'}{imaginary}j"
+
+
+def format_label(label: str, separator: str, for_spreadsheet: bool = False) -> str:
+    """A label as one field; for a spreadsheet, one that is never taken for a formula."""
+    if for_spreadsheet and label.startswith(_FORMULA_START) and not is_number(label):
+        label = "'" + label
+    if separator in label or re.search('["\r\n]', label):
+        return '"' + label.replace('"', '""') + '"'
+    return label
