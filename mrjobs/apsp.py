@@ -5,7 +5,7 @@ from argparse import ArgumentTypeError
 from collections.abc import Sequence
 from fractions import Fraction
 
-from mrjobs._distance_job import DistanceJob
+from mrjobs.bases.distance import DistanceJob
 from mrjobs.engine.round import Round
 from mrjobs.engine.schedule import Loop
 from mrjobs.errors import InputError

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from mrjobs._distance_job import EccentricityJob
+from mrjobs.bases.distance import EccentricityJob
 from mrjobs.engine.round import Output
 from mrjobs.rounds.eccentricity import Eccentricities
 

@@ -6,8 +6,8 @@ from itertools import accumulate
 
 import numpy as np
 
+from mrjobs.bases.sequence import SequenceJob
 from mrjobs.engine.round import Round
-from mrjobs.engine.sequence_job import SequenceJob
 from mrjobs.errors import InputError
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from mrjobs.bases.square import SquareJob, SquarePlan, System
 from mrjobs.engine.round import Round
 from mrjobs.engine.schedule import Loop
-from mrjobs.engine.square_job import SquareJob, SquarePlan, System
 from mrjobs.formats.arrays.square_input import Scaling
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from mrjobs.engine.matrix_job import ProductJob, describe_factors
+from mrjobs.bases.matrix import ProductJob, describe_factors
 from mrjobs.engine.round import Round
 from mrjobs.errors import InputError
 from mrjobs.formats.arrays.matrix_input import Matrix, as_pieces

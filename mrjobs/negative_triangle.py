@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from mrjobs.engine.graph_job import GraphJob, weight_format
+from mrjobs.bases.graph import GraphJob, weight_format
 from mrjobs.engine.round import Round
 from mrjobs.formats.arrays.matrix_input import as_pieces
 from mrjobs.formats.graphs.graph_input import Graph

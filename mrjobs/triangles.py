@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mrjobs.engine.graph_job import GraphJob
+from mrjobs.bases.graph import GraphJob
+from mrjobs.bases.scheme_option import add_scheme_option, plan_for_scheme
 from mrjobs.engine.round import Round
-from mrjobs.engine.scheme_option import add_scheme_option, plan_for_scheme
 from mrjobs.formats.graphs.graph_input import Graph, GraphOptions
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet

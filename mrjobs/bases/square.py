@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
-from mrjobs.engine.matrix_job import MatrixJob
+from mrjobs.bases.matrix import MatrixJob
 from mrjobs.errors import InputError
 from mrjobs.formats.arrays.dense import npy_shape
 from mrjobs.formats.arrays.matrix_input import Matrix

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from mrjobs.engine.graph_job import GraphJob, plan_edges, weight_format
+from mrjobs.bases.graph import GraphJob, plan_edges, weight_format
 from mrjobs.engine.round import Output, Round
 from mrjobs.engine.schedule import Loop
 from mrjobs.errors import InputError, NegativeCycleError
