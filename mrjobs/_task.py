@@ -42,7 +42,7 @@ def load_job(spec_text: str, arguments: list[str]) -> Any:
         ) from None
     module, name = json.loads(spec_text)["job"].split(":")
     job = getattr(importlib.import_module(module), name)(arguments)
-    from mrjobs.engine.allocator import return_freed_tiles
+    from mrjobs.engine.steps.allocator import return_freed_tiles
 
     return_freed_tiles(job.adopt_spec(spec_text).budget.memory_bytes)
     return job

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from mrjobs.bases.distance import DistanceJob
-from mrjobs.engine.round import Round
-from mrjobs.engine.schedule import Loop
+from mrjobs.engine.steps.round import Round
+from mrjobs.engine.steps.schedule import Loop
 from mrjobs.errors import InputError
 from mrjobs.formats.graphs.graph_input import Graph
 from mrjobs.formats.results.manifest import ANSWER, MINPLUS_MATRIX, Manifest

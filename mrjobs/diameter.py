@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from mrjobs.bases.distance import EccentricityJob
-from mrjobs.engine.round import Output
+from mrjobs.engine.steps.round import Output
 from mrjobs.rounds.eccentricity import Eccentricities
 
 __all__ = ["MRDiameter"]

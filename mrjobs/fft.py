@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from mrjobs.bases.sequence import SequenceJob
-from mrjobs.engine.round import Round
+from mrjobs.engine.steps.round import Round
 from mrjobs.errors import InputError
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet

@@ -7,8 +7,8 @@ import numpy as np
 
 from mrjobs.bases.scheme_option import add_scheme_option, plan_for_scheme
 from mrjobs.bases.square import SquareJob, SquarePlan, System
-from mrjobs.engine.round import Round
-from mrjobs.engine.schedule import Loop
+from mrjobs.engine.steps.round import Round
+from mrjobs.engine.steps.schedule import Loop
 from mrjobs.errors import InputError
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from mrjobs.bases.square import SquareJob, SquarePlan, System
-from mrjobs.engine.round import Round
-from mrjobs.engine.schedule import Loop
+from mrjobs.engine.steps.round import Round
+from mrjobs.engine.steps.schedule import Loop
 from mrjobs.formats.arrays.square_input import Scaling
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet

@@ -9,7 +9,7 @@ import numpy as np
 from mrjobs.bases.matrix import ProductJob, describe_factors
 from mrjobs.bases.scheme_option import add_scheme_option, plan_for_scheme
 from mrjobs.engine.options import whole_number
-from mrjobs.engine.round import Output, Round
+from mrjobs.engine.steps.round import Output, Round
 from mrjobs.errors import InputError
 from mrjobs.formats.arrays.matrix_input import Matrix
 from mrjobs.formats.parsing.files import InputFile

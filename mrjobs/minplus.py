@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from mrjobs.bases.matrix import ProductJob, describe_factors
-from mrjobs.engine.round import Round
+from mrjobs.engine.steps.round import Round
 from mrjobs.errors import InputError
 from mrjobs.formats.arrays.matrix_input import Matrix, as_pieces
 from mrjobs.formats.arrays.scheme_files import fast_schemes

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from mrjobs.bases.graph import GraphJob, plan_edges, weight_format
-from mrjobs.engine.round import Round
-from mrjobs.engine.schedule import Loop
+from mrjobs.engine.steps.round import Round
+from mrjobs.engine.steps.schedule import Loop
 from mrjobs.formats.graphs.graph_input import Graph
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet

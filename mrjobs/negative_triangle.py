@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from mrjobs.bases.graph import GraphJob, weight_format
-from mrjobs.engine.round import Round
+from mrjobs.engine.steps.round import Round
 from mrjobs.formats.arrays.matrix_input import as_pieces
 from mrjobs.formats.graphs.graph_input import Graph
 from mrjobs.formats.parsing.files import InputFile

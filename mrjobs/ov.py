@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from mrjobs.engine.job import Job
-from mrjobs.engine.round import Round
+from mrjobs.engine.steps.round import Round
 from mrjobs.errors import InputError
 from mrjobs.formats.arrays.bit_vectors import BIT_FORMATS, read_bits
 from mrjobs.formats.arrays.matrix_input import Matrix, MatrixReader, MatrixSurvey

@@ -18,8 +18,8 @@ from importlib import import_module
 from typing import Any
 
 from mrjobs.__main__ import JOBS
-from mrjobs.engine import reporting
 from mrjobs.engine.job import AnyJob
+from mrjobs.engine.launch import reporting
 from mrjobs.engine.options import whole_number
 from mrjobs.errors import InputError, MRJobsError
 from mrjobs.formats.results import plotting

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from mrjobs.bases.square import SquareJob, SquarePlan, System
-from mrjobs.engine.round import Round
-from mrjobs.engine.schedule import Loop
+from mrjobs.engine.steps.round import Round
+from mrjobs.engine.steps.schedule import Loop
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.manifest import MATRIX, Manifest

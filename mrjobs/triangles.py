@@ -7,7 +7,7 @@ import numpy as np
 
 from mrjobs.bases.graph import GraphJob
 from mrjobs.bases.scheme_option import add_scheme_option, plan_for_scheme
-from mrjobs.engine.round import Round
+from mrjobs.engine.steps.round import Round
 from mrjobs.formats.graphs.graph_input import Graph, GraphOptions
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet

@@ -20,11 +20,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mrjobs.apsp import MRApsp
-from mrjobs.engine.failures import task_failure
-from mrjobs.engine.notes import StepNotes
-from mrjobs.engine.protocol import spell_key
+from mrjobs.engine.launch.failures import task_failure
 from mrjobs.engine.runners.one_machine import OneMachineRunner
-from mrjobs.engine.task_side import heartbeat
+from mrjobs.engine.steps.notes import StepNotes
+from mrjobs.engine.steps.protocol import spell_key
+from mrjobs.engine.steps.task_side import heartbeat
 from mrjobs.errors import RunError
 from mrjobs.formats.storage.stores import LocalStore, Storage
 from mrjobs.kernels import pieces

@@ -136,7 +136,7 @@ def test_tiles_larger_than_a_record():
     job = make_job("lu", write("a.npy", a), *options)
     assert job.spec.budget.record_bytes
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("mrjobs.engine.settings.LARGEST_RECORD_BYTES", 30_000)
+        patch.setattr("mrjobs.engine.launch.settings.LARGEST_RECORD_BYTES", 30_000)
         assert_factors(a, *factors("a.npy", *options))
         np.testing.assert_allclose(
             saved("inverse", "a.npy", *options)[0] @ a, np.eye(330), atol=1e-9

@@ -183,7 +183,7 @@ def test_a_plan_that_cannot_fit_is_refused_with_an_option_that_does(monkeypatch)
         in run("apsp", "g.txt", "--algorithm=squaring", "--epsilon=0.1", "--plan").stderr
     )
 
-    monkeypatch.setattr("mrjobs.engine.settings._machine_memory", lambda: parse_size("40M"))
+    monkeypatch.setattr("mrjobs.engine.launch.settings._machine_memory", lambda: parse_size("40M"))
     found = run("diameter", "g.txt", "--algorithm", "floyd-warshall", "--block-size", 2001)
     found.assert_refused("this one has 40M", "--memory 32M fits")
 
@@ -194,7 +194,7 @@ def test_a_plan_that_cannot_fit_is_refused_with_an_option_that_does(monkeypatch)
 
 @pytest.mark.parametrize("job", ["minplus", "matmul"])
 def test_small_records_do_not_multiply_the_machines(monkeypatch, job):
-    monkeypatch.setattr("mrjobs.engine.settings.LARGEST_RECORD_BYTES", 2000)
+    monkeypatch.setattr("mrjobs.engine.launch.settings.LARGEST_RECORD_BYTES", 2000)
     a = np.random.default_rng(0).random((200, 200))
     options = write("a.npy", a), "a.npy", "--block-size", 100, "--save", "c.npy"
     options += ("--scheme", "classical") * (job == "matmul")

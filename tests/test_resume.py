@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 import scipy.linalg
 
-from mrjobs.engine.launcher import Launcher
+from mrjobs.engine.launch.launcher import Launcher
 from support import REPOSITORY, edge_text, measured, run, run_process, write
 
 SQUARING = "apsp", "g.txt", "--algorithm", "squaring", "--block-size", 40
@@ -24,7 +24,7 @@ CHECKPOINT = Path("work/mrjobs-checkpoint")
 KILLED = """
 import os, sys
 from mrjobs.__main__ import main
-from mrjobs.engine.launcher import Launcher
+from mrjobs.engine.launch.launcher import Launcher
 last, run_slice = int(sys.argv.pop(1)), Launcher._run_slice
 def mortal(self, numbers, output):
     run_slice(self, numbers, output)

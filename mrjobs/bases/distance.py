@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from mrjobs.bases.graph import GraphJob, plan_edges, weight_format
-from mrjobs.engine.round import Output, Round
-from mrjobs.engine.schedule import Loop
+from mrjobs.engine.steps.round import Output, Round
+from mrjobs.engine.steps.schedule import Loop
 from mrjobs.errors import InputError, NegativeCycleError
 from mrjobs.formats.arrays.scheme_files import fast_schemes
 from mrjobs.formats.graphs.graph_input import Graph

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, NoReturn
 
-from mrjobs.engine import reporting
-from mrjobs.engine.allocator import return_freed_tiles
+from mrjobs.engine.launch import reporting
+from mrjobs.engine.steps.allocator import return_freed_tiles
 from mrjobs.errors import InputError, MRJobsError
 
 if TYPE_CHECKING:

@@ -16,14 +16,14 @@ import numpy as np
 from mrjob.util import to_lines
 
 from mrjobs.engine.command import run_command
-from mrjobs.engine.intake import Intake
+from mrjobs.engine.launch.intake import Intake
+from mrjobs.engine.launch.settings import Settings
 from mrjobs.engine.options import add_shared_options, format_help
-from mrjobs.engine.round import Round, Step
 from mrjobs.engine.runners import runner_class
-from mrjobs.engine.schedule import Loop, Schedule
-from mrjobs.engine.settings import Settings
-from mrjobs.engine.spec import RunSpec
-from mrjobs.engine.task_side import TaskSide
+from mrjobs.engine.steps.round import Round, Step
+from mrjobs.engine.steps.schedule import Loop, Schedule
+from mrjobs.engine.steps.spec import RunSpec
+from mrjobs.engine.steps.task_side import TaskSide
 from mrjobs.errors import InputError
 from mrjobs.formats.parsing.files import Input, InputFile, find_input
 from mrjobs.formats.records.packets import Packet

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mrjobs.engine.round import Round
+from mrjobs.engine.steps.round import Round
 from mrjobs.formats.records.packets import Packet
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Patch

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mrjobs.engine.round import Output, Round
+from mrjobs.engine.steps.round import Output, Round
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.pieces import pack_patch, unpack
 from mrjobs.kernels import pieces, polynomials

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mrjobs.engine.round import Note, Notes, Output, Round, Routed, on_one_machine
-from mrjobs.engine.schedule import Loop
+from mrjobs.engine.steps.round import Note, Notes, Output, Round, Routed, on_one_machine
+from mrjobs.engine.steps.schedule import Loop
 from mrjobs.errors import NegativeCycleError
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.answer import answer_packets

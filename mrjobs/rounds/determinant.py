@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mrjobs.engine.round import WARNING, Everything, Note, Output, Round, Routed
+from mrjobs.engine.steps.round import WARNING, Everything, Note, Output, Round, Routed
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.answer import Row, answer_packets
 from mrjobs.formats.values.formatting import format_number

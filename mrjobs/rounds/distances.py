@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from mrjobs.engine.round import Output, Round, apart, carrying
-from mrjobs.engine.schedule import Loop
+from mrjobs.engine.steps.round import Output, Round, apart, carrying
+from mrjobs.engine.steps.schedule import Loop
 from mrjobs.formats.arrays.matrix_input import as_pieces
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.pieces import pack

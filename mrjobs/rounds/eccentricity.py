@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from mrjobs.engine.round import (
+from mrjobs.engine.steps.round import (
     WARNING,
     Note,
     Output,

@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 
-from mrjobs.engine.round import Output, Round, Routed
+from mrjobs.engine.steps.round import Output, Round, Routed
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.pieces import pack_patch
 from mrjobs.kernels import fourier

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 
-from mrjobs.engine.round import Note, Notes, Output, Round, Routed, on_one_machine
-from mrjobs.engine.schedule import Loop
+from mrjobs.engine.steps.round import Note, Notes, Output, Round, Routed, on_one_machine
+from mrjobs.engine.steps.schedule import Loop
 from mrjobs.formats.records.packets import Packet
 from mrjobs.kernels.closure import closure, lowered, times
 from mrjobs.kernels.pieces import Piece

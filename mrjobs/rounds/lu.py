@@ -10,8 +10,8 @@ from itertools import product
 
 import numpy as np
 
-from mrjobs.engine.round import Output, Round, Routed, Verdict
-from mrjobs.engine.schedule import Loop
+from mrjobs.engine.steps.round import Output, Round, Routed, Verdict
+from mrjobs.engine.steps.schedule import Loop
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.pieces import pack_patch, unpack_patch
 from mrjobs.formats.results.manifest import INDICES

@@ -7,7 +7,7 @@ subproblem's own coordinates. What no packet covers is 0.
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from mrjobs.engine.round import Output, Round, Routed
+from mrjobs.engine.steps.round import Output, Round, Routed
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.pieces import pack_patch, unpack_patch
 from mrjobs.kernels.grid import Patch, Window

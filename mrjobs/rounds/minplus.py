@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from mrjobs.engine.round import Note, Output, Round, Routed, Work
+from mrjobs.engine.steps.round import Note, Output, Round, Routed, Work
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.pieces import pack, unpack
 from mrjobs.kernels import pieces

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mrjobs.engine.round import Output, Round, Routed, carrying, on_one_machine
+from mrjobs.engine.steps.round import Output, Round, Routed, carrying, on_one_machine
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.pieces import pack
 from mrjobs.kernels import pieces

@@ -6,8 +6,17 @@ from functools import partial
 
 import numpy as np
 
-from mrjobs.engine.round import REMARK, Everything, Note, Notes, Output, Round, Routed, carrying
-from mrjobs.engine.schedule import Loop
+from mrjobs.engine.steps.round import (
+    REMARK,
+    Everything,
+    Note,
+    Notes,
+    Output,
+    Round,
+    Routed,
+    carrying,
+)
+from mrjobs.engine.steps.schedule import Loop
 from mrjobs.errors import InputError, SingularMatrixError
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.pieces import pack_patch, unpack_patch

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mrjobs.engine.round import Output, Round, Routed
+from mrjobs.engine.steps.round import Output, Round, Routed
 from mrjobs.formats.records.packets import Packet
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Grid, Patch

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from mrjobs.engine.round import Note, Output, Round, Routed
+from mrjobs.engine.steps.round import Note, Output, Round, Routed
 from mrjobs.formats.records.packets import Packet
 from mrjobs.kernels import lu
 from mrjobs.kernels.arrays import Array

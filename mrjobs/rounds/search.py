@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mrjobs.engine.round import Note, Output, Round, Routed
+from mrjobs.engine.steps.round import Note, Output, Round, Routed
 from mrjobs.formats.records.packets import Packet
 from mrjobs.kernels import native, pieces
 from mrjobs.kernels.arrays import Array

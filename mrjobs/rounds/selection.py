@@ -7,8 +7,8 @@ from itertools import chain
 
 import numpy as np
 
-from mrjobs.engine.round import Note, Output, Round, Routed, carrying
-from mrjobs.engine.schedule import Loop
+from mrjobs.engine.steps.round import Note, Output, Round, Routed, carrying
+from mrjobs.engine.steps.schedule import Loop
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.pieces import pack, pack_patch, unpack, unpack_patch
 from mrjobs.formats.results.manifest import INDICES

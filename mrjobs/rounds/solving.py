@@ -6,8 +6,8 @@ from math import inf, log10
 
 import numpy as np
 
-from mrjobs.engine.round import REMARK, WARNING, Note, Notes, Output, Round, Routed, carrying
-from mrjobs.engine.schedule import Loop
+from mrjobs.engine.steps.round import REMARK, WARNING, Note, Notes, Output, Round, Routed, carrying
+from mrjobs.engine.steps.schedule import Loop
 from mrjobs.errors import InputError, SingularMatrixError
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.pieces import pack_patch

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from mrjobs.engine.round import WARNING, Note, Notes, Output, Round
+from mrjobs.engine.steps.round import WARNING, Note, Notes, Output, Round
 from mrjobs.errors import NegativeCycleError
 from mrjobs.formats.records.pieces import pack
 from mrjobs.kernels.pieces import Piece, decode

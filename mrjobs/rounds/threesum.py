@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from mrjobs.engine.round import Output, Round, Routed
+from mrjobs.engine.steps.round import Output, Round, Routed
 from mrjobs.formats.records.packets import Packet
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.threesum import Sublist, added, pairs_summing, partner_counts

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mrjobs.engine.round import Output, Round, Routed, Work, carrying, on_one_machine
+from mrjobs.engine.steps.round import Output, Round, Routed, Work, carrying, on_one_machine
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.pieces import pack_patch, unpack_patch
 from mrjobs.formats.results.answer import answer_packets

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from mrjobs.engine.round import Note, Notes, Output, Round, carrying
+from mrjobs.engine.steps.round import Note, Notes, Output, Round, carrying
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.pieces import pack
 from mrjobs.kernels import pieces

@@ -5,8 +5,8 @@ from functools import cached_property
 
 from mrjob.bin import MRJobBinRunner
 
-from mrjobs.engine.launcher import Launcher
-from mrjobs.engine.shipping import build_archive
+from mrjobs.engine.launch.launcher import Launcher
+from mrjobs.engine.launch.shipping import build_archive
 from mrjobs.errors import RunError
 
 log = logging.getLogger("mrjobs")

@@ -16,9 +16,9 @@ from mrjob.step import StepFailedException
 from mrjob.util import cmd_line
 
 from mrjobs import kernels
+from mrjobs.engine.launch.settings import DEPLOY_FOLDER
 from mrjobs.engine.runners.emr_roles import MANAGED_TAG, Roles, ensure_roles
 from mrjobs.engine.runners.streaming import StreamingRunner
-from mrjobs.engine.settings import DEPLOY_FOLDER
 from mrjobs.errors import InputError, RunError
 from mrjobs.formats.storage.stores import scheme, split_s3
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from mrjob.sim import SimMRJobRunner, _sort_lines_in_memory
 
-from mrjobs.engine.launcher import Launcher
+from mrjobs.engine.launch.launcher import Launcher
 from mrjobs.errors import InputError, RunError
 from mrjobs.formats.records.packets import part_files, referenced_files
 from mrjobs.formats.storage.stores import is_remote

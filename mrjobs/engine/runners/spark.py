@@ -17,9 +17,9 @@ from mrjob.spark.runner import SparkMRJobRunner
 from mrjob.step import StepFailedException
 from mrjob.util import cmd_line
 
-from mrjobs.engine.launcher import as_uri
+from mrjobs.engine.launch.launcher import as_uri
 from mrjobs.engine.runners.cluster import ClusterRunner
-from mrjobs.engine.schedule import Schedule
+from mrjobs.engine.steps.schedule import Schedule
 from mrjobs.errors import InputError
 
 log = logging.getLogger("mrjobs")

@@ -15,7 +15,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from mrjobs.engine.round import REMARK, WARNING, Load, Note
+from mrjobs.engine.steps.round import REMARK, WARNING, Load, Note
 from mrjobs.errors import RunError
 from mrjobs.formats.records.packets import TRAILER, Packet, trailer
 from mrjobs.formats.storage.stores import Store

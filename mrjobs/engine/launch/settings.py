@@ -21,7 +21,7 @@ from mrjobs.planning.containers import LARGEST_RECORD_BYTES, REDUCER_OVERHEAD_BY
 from mrjobs.planning.limits import Room
 
 # Links to the repository's mrjob.conf and runners/emr/bootstrap.sh, which a wheel holds as files.
-DEPLOY_FOLDER = Path(__file__).with_name("deploy")
+DEPLOY_FOLDER = Path(__file__).parents[1] / "deploy"
 
 _ONE_MACHINE_RUNNERS = ("inline", "local")
 _CLUSTER_TASK_BYTES = GIB

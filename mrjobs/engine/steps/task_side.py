@@ -11,11 +11,11 @@ from typing import Any, BinaryIO, cast
 
 from mrjob.job import MRJob
 
-from mrjobs.engine.notes import with_trailer
-from mrjobs.engine.protocol import PacketProtocol
-from mrjobs.engine.round import Scan
-from mrjobs.engine.schedule import Schedule
-from mrjobs.engine.spec import RunSpec
+from mrjobs.engine.steps.notes import with_trailer
+from mrjobs.engine.steps.protocol import PacketProtocol
+from mrjobs.engine.steps.round import Scan
+from mrjobs.engine.steps.schedule import Schedule
+from mrjobs.engine.steps.spec import RunSpec
 from mrjobs.formats.records.packets import TRAILER, LineCodec, Packet
 
 _LONGEST_SILENCE_SECONDS = 30

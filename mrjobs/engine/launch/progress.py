@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import accumulate
 
-from mrjobs.engine.round import WARNING
-from mrjobs.engine.schedule import Schedule
+from mrjobs.engine.steps.round import WARNING
+from mrjobs.engine.steps.schedule import Schedule
 from mrjobs.planning.budget import Budget, format_size
 
 log = logging.getLogger("mrjobs")

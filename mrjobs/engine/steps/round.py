@@ -10,7 +10,7 @@ from zlib import crc32
 import numpy as np
 from mrjob.step import MRStep
 
-from mrjobs.engine.protocol import machine_of
+from mrjobs.engine.steps.protocol import machine_of
 from mrjobs.formats.records.packets import Packet
 from mrjobs.planning.budget import Cost
 from mrjobs.planning.containers import carrier_count, scan_jobconf, shuffle_jobconf

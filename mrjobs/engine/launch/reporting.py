@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from mrjobs.engine.schedule import Schedule
+from mrjobs.engine.steps.schedule import Schedule
 from mrjobs.errors import InputError
 from mrjobs.formats.storage.whole_files import replacing
 from mrjobs.planning import figures

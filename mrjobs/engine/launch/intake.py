@@ -10,7 +10,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mrjobs.engine.round import Scan
+from mrjobs.engine.steps.round import Scan
 from mrjobs.errors import InputError, RunError
 from mrjobs.formats.parsing.files import InputFile, fetched
 from mrjobs.formats.records.packets import LineCodec, Packet, part_files, read_part, write_part

@@ -16,13 +16,13 @@ from mrjob.conf import combine_jobconfs
 from mrjob.runner import MRJobRunner
 from mrjob.step import StepFailedException
 
-from mrjobs.engine import publishing, reporting
-from mrjobs.engine.checkpoint import Checkpoint, Position
-from mrjobs.engine.failures import task_failure
-from mrjobs.engine.notes import StepNotes
-from mrjobs.engine.progress import progress, show_messages
-from mrjobs.engine.schedule import Schedule
-from mrjobs.engine.settings import packaged_options
+from mrjobs.engine.launch import publishing, reporting
+from mrjobs.engine.launch.checkpoint import Checkpoint, Position
+from mrjobs.engine.launch.failures import task_failure
+from mrjobs.engine.launch.progress import progress, show_messages
+from mrjobs.engine.launch.settings import packaged_options
+from mrjobs.engine.steps.notes import StepNotes
+from mrjobs.engine.steps.schedule import Schedule
 from mrjobs.errors import InputError, NoAnswerError
 from mrjobs.formats.records.packets import ARRAY_FOLDER, LineCodec, part_files, read_part
 from mrjobs.formats.results.answer import Answer

@@ -1,0 +1,1 @@
+"""What the launching process does around the rounds, on any runner."""

@@ -1,0 +1,1 @@
+"""What a task needs: rounds, their schedule, their protocol and their notes."""
