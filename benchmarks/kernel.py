@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import Comparison, best_seconds, environment, require
-from mrjobs.kernels.minplus import TYPES, minplus
+from mrjobs.kernels.algebra.minplus import TYPES, minplus
 
 N = 1536
 

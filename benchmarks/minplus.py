@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import Comparison, best_seconds, require, run_job
-from mrjobs.kernels.minplus import minplus
+from mrjobs.kernels.algebra.minplus import minplus
 
 N = 6144
 

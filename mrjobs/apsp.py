@@ -13,8 +13,8 @@ from mrjobs.formats.graphs.graph_input import Graph
 from mrjobs.formats.results.manifest import ANSWER, MINPLUS_MATRIX, Manifest
 from mrjobs.formats.results.saving import SUFFIXES
 from mrjobs.formats.values.numbers import NumberFormat, is_number
-from mrjobs.planning.distances import SEARCH, Query
-from mrjobs.rounds.selection import Selection
+from mrjobs.planning.graphs.distances import SEARCH, Query
+from mrjobs.rounds.graphs.selection import Selection
 
 __all__ = ["MRApsp"]
 

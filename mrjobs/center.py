@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from mrjobs.bases.distance import EccentricityJob
 from mrjobs.engine.steps.round import Output
-from mrjobs.rounds.eccentricity import Eccentricities
+from mrjobs.rounds.graphs.eccentricity import Eccentricities
 
 __all__ = ["MRCenter"]
 

@@ -8,9 +8,9 @@ from mrjobs.engine.steps.schedule import Loop
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.manifest import ANSWER, Manifest
-from mrjobs.planning.lu import plan_lu
-from mrjobs.rounds.determinant import determinant_round
-from mrjobs.rounds.lu import Elimination
+from mrjobs.planning.algebra.lu import plan_lu
+from mrjobs.rounds.algebra.determinant import determinant_round
+from mrjobs.rounds.algebra.lu import Elimination
 
 __all__ = ["MRDeterminant"]
 

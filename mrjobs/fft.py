@@ -13,8 +13,8 @@ from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.manifest import SIGNAL, Manifest
 from mrjobs.planning.budget import ceil_div
-from mrjobs.planning.fft import FourierPlan, plan_fourier
-from mrjobs.rounds.fft import Fourier
+from mrjobs.planning.lists.fft import FourierPlan, plan_fourier
+from mrjobs.rounds.lists.fft import Fourier
 
 __all__ = ["MRFourier"]
 

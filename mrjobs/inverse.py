@@ -13,12 +13,12 @@ from mrjobs.errors import InputError
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.manifest import MATRIX, Manifest
+from mrjobs.kernels.algebra.ring import Ring
 from mrjobs.kernels.grid import Patch
-from mrjobs.kernels.ring import Ring
-from mrjobs.planning.lu import plan_lu
+from mrjobs.planning.algebra.lu import plan_lu
 from mrjobs.planning.tiling import LEFT
-from mrjobs.rounds.newton import Newton
-from mrjobs.rounds.solving import Solving
+from mrjobs.rounds.algebra.newton import Newton
+from mrjobs.rounds.algebra.solving import Solving
 
 __all__ = ["MRInverse"]
 

@@ -10,8 +10,8 @@ from mrjobs.formats.arrays.square_input import Scaling
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.manifest import FACTORS, Manifest
-from mrjobs.planning.lu import plan_lu
-from mrjobs.rounds.lu import Elimination
+from mrjobs.planning.algebra.lu import plan_lu
+from mrjobs.rounds.algebra.lu import Elimination
 
 __all__ = ["MRLU"]
 

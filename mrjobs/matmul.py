@@ -17,12 +17,12 @@ from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.pieces import pack_patch
 from mrjobs.formats.results.manifest import MATRIX, Manifest
 from mrjobs.formats.values.ring_numbers import result_type
+from mrjobs.kernels.algebra.integers import recover, to_limbs
+from mrjobs.kernels.algebra.ring import Ring, dense
 from mrjobs.kernels.grid import Patch, Window
-from mrjobs.kernels.integers import recover, to_limbs
-from mrjobs.kernels.ring import Ring, dense
-from mrjobs.planning.matmul import RecursionPlan, RingChoice
-from mrjobs.planning.rings import exact_ring, growth
-from mrjobs.rounds.matmul import RingProduct
+from mrjobs.planning.algebra.matmul import RecursionPlan, RingChoice
+from mrjobs.planning.algebra.rings import exact_ring, growth
+from mrjobs.rounds.algebra.matmul import RingProduct
 
 __all__ = ["MRMatMul"]
 

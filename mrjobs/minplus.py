@@ -13,10 +13,10 @@ from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.pieces import pack
 from mrjobs.formats.results.manifest import MINPLUS_MATRIX, Manifest
 from mrjobs.formats.values.numbers import NumberFormat, choose_number_format
-from mrjobs.planning import product_choice
-from mrjobs.planning.minplus import plan_product
-from mrjobs.planning.product_choice import ProductChoice
-from mrjobs.rounds.bounded import product_rounds
+from mrjobs.planning.algebra import product_choice
+from mrjobs.planning.algebra.minplus import plan_product
+from mrjobs.planning.algebra.product_choice import ProductChoice
+from mrjobs.rounds.algebra.bounded import product_rounds
 
 __all__ = ["MRMinPlus"]
 

@@ -12,12 +12,12 @@ from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.manifest import ANSWER, Manifest
 from mrjobs.formats.values.numbers import NumberFormat
-from mrjobs.kernels.graph import edges_of
+from mrjobs.kernels.graphs.graph import edges_of
 from mrjobs.kernels.grid import Grid
-from mrjobs.planning.distances import Query
-from mrjobs.planning.edges import EdgePlan
-from mrjobs.rounds.cycles import BellmanFord, witness_packets
-from mrjobs.rounds.edges import edge_packets, no_edges
+from mrjobs.planning.graphs.distances import Query
+from mrjobs.planning.graphs.edges import EdgePlan
+from mrjobs.rounds.graphs.cycles import BellmanFord, witness_packets
+from mrjobs.rounds.graphs.edges import edge_packets, no_edges
 
 __all__ = ["MRNegativeCycle"]
 

@@ -13,13 +13,13 @@ from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.pieces import pack
 from mrjobs.formats.results.manifest import ANSWER, Manifest
 from mrjobs.formats.values.numbers import NumberFormat
-from mrjobs.kernels.graph import without_loops
-from mrjobs.kernels.pieces import narrowest_type
-from mrjobs.planning.minplus import ProductPlan, plan_product
-from mrjobs.planning.squaring import rounding_error
+from mrjobs.kernels.algebra.pieces import narrowest_type
+from mrjobs.kernels.graphs.graph import without_loops
+from mrjobs.planning.algebra.minplus import ProductPlan, plan_product
+from mrjobs.planning.graphs.squaring import rounding_error
 from mrjobs.planning.tiling import LEFT
-from mrjobs.rounds.cycles import witness_packets
-from mrjobs.rounds.negative_triangle import ADJACENCY, NO_CANDIDATE, NegativeTriangle
+from mrjobs.rounds.graphs.cycles import witness_packets
+from mrjobs.rounds.graphs.negative_triangle import ADJACENCY, NO_CANDIDATE, NegativeTriangle
 
 __all__ = ["MRNegativeTriangle"]
 

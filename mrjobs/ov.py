@@ -13,9 +13,9 @@ from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.answer import Row
 from mrjobs.formats.results.manifest import ANSWER, MATRIX, Manifest
 from mrjobs.kernels.grid import Patch
-from mrjobs.planning.orthogonal import OrthogonalPlan, sublist_length
-from mrjobs.rounds.orthogonal import Orthogonal
-from mrjobs.rounds.witnesses import collect_findings
+from mrjobs.planning.lists.orthogonal import OrthogonalPlan, sublist_length
+from mrjobs.rounds.lists.orthogonal import Orthogonal
+from mrjobs.rounds.lists.witnesses import collect_findings
 
 __all__ = ["MROrthogonalVectors"]
 

@@ -8,8 +8,8 @@ from mrjobs.engine.steps.schedule import Loop
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.manifest import MATRIX, Manifest
-from mrjobs.planning.lu import plan_lu
-from mrjobs.rounds.solving import Solving
+from mrjobs.planning.algebra.lu import plan_lu
+from mrjobs.rounds.algebra.solving import Solving
 
 __all__ = ["MRSolve"]
 

@@ -15,10 +15,10 @@ from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.answer import Row
 from mrjobs.formats.results.manifest import ANSWER, Manifest
 from mrjobs.formats.values.numbers import EXACT_IN_FLOAT64
-from mrjobs.kernels.threesum import Sublist
-from mrjobs.planning.threesum import ListSurvey, ThreeSumPlan, plan_threesum
-from mrjobs.rounds.threesum import ThreeSum
-from mrjobs.rounds.witnesses import collect_findings
+from mrjobs.kernels.lists.threesum import Sublist
+from mrjobs.planning.lists.threesum import ListSurvey, ThreeSumPlan, plan_threesum
+from mrjobs.rounds.lists.threesum import ThreeSum
+from mrjobs.rounds.lists.witnesses import collect_findings
 
 __all__ = ["MRThreeSum"]
 

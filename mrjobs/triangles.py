@@ -13,12 +13,12 @@ from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.pieces import pack_patch
 from mrjobs.formats.results.manifest import ANSWER, Manifest
-from mrjobs.kernels.graph import edges_of
+from mrjobs.kernels.graphs.graph import edges_of
 from mrjobs.kernels.grid import Patch
-from mrjobs.planning.matmul import RecursionPlan
-from mrjobs.planning.rings import exact_ring
+from mrjobs.planning.algebra.matmul import RecursionPlan
+from mrjobs.planning.algebra.rings import exact_ring
 from mrjobs.planning.tiling import RESULT
-from mrjobs.rounds.triangles import NO_TRIANGLES, Triangles
+from mrjobs.rounds.graphs.triangles import NO_TRIANGLES, Triangles
 
 __all__ = ["MRTriangles"]
 

@@ -27,7 +27,7 @@ from mrjobs.engine.steps.protocol import spell_key
 from mrjobs.engine.steps.task_side import heartbeat
 from mrjobs.errors import RunError
 from mrjobs.formats.storage.stores import LocalStore, Storage
-from mrjobs.kernels import pieces
+from mrjobs.kernels.algebra import pieces
 from mrjobs.minplus import MRMinPlus
 from support import (
     apsp_of,

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.io import wavfile
 
-from mrjobs.kernels.fourier import chirp
+from mrjobs.kernels.lists.fourier import chirp
 from support import make_job, run, write
 
 

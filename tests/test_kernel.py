@@ -8,10 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mrjobs.errors import InputError
-from mrjobs.kernels import native, pieces
+from mrjobs.kernels import native
+from mrjobs.kernels.algebra import pieces
+from mrjobs.kernels.algebra.minplus import SATURATION, TYPES, infinity, minplus
+from mrjobs.kernels.algebra.pieces import INTEGER_INFINITY
 from mrjobs.kernels.grid import Window
-from mrjobs.kernels.minplus import SATURATION, TYPES, infinity, minplus
-from mrjobs.kernels.pieces import INTEGER_INFINITY
 from support import naive_minplus, random_matrix
 
 

@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mrjobs.formats.arrays.scheme_files import fast_schemes, load_scheme
-from mrjobs.kernels.ring import Ring, modular_product
+from mrjobs.kernels.algebra.ring import Ring, modular_product
+from mrjobs.planning.algebra.matmul import plan_cheapest, plan_with_scheme
 from mrjobs.planning.budget import GIB, MIB, Budget
-from mrjobs.planning.matmul import plan_cheapest, plan_with_scheme
 from support import apsp_of, make_job, naive_minplus, python_product, random_integers, run, write
 
 shapes = st.tuples(*[st.integers(1, 13)] * 3)

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mrjobs.planning.algebra.minplus import plan_product
 from mrjobs.planning.budget import GIB, MIB, Budget, Cost, format_size, parse_size
 from mrjobs.planning.containers import shuffle_jobconf
-from mrjobs.planning.minplus import plan_product
 
 lengths = st.integers(1, 10**6)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from mrjobs.formats.arrays.scheme_files import built_in_schemes, load_scheme
-from mrjobs.kernels.ring import Ring
+from mrjobs.kernels.algebra.ring import Ring
 from support import REPOSITORY, make_job, python_product, random_integers, run, write
 
 RANKS = {

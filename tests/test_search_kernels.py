@@ -5,11 +5,12 @@ import pytest
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 from mrjobs.formats.values.numbers import to_floats
-from mrjobs.kernels import closure as closures
-from mrjobs.kernels import native, pieces
-from mrjobs.kernels.closure import closure
-from mrjobs.kernels.graph import Adjacency
-from mrjobs.kernels.search import Search
+from mrjobs.kernels import native
+from mrjobs.kernels.algebra import pieces
+from mrjobs.kernels.graphs import closure as closures
+from mrjobs.kernels.graphs.closure import closure
+from mrjobs.kernels.graphs.graph import Adjacency
+from mrjobs.kernels.graphs.search import Search
 
 N = 333
 

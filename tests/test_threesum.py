@@ -5,8 +5,9 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from mrjobs.kernels import native, threesum
-from mrjobs.kernels.threesum import Sublist
+from mrjobs.kernels import native
+from mrjobs.kernels.lists import threesum
+from mrjobs.kernels.lists.threesum import Sublist
 from support import brute_threesum, make_job, measured, run, write
 
 EDGES = [-(2**63), -(2**63) + 1, -(2**62), 2**62, 2**62 - 1, 2**63 - 1, 2**63 - 2, 0, 1, -1]
@@ -91,7 +92,7 @@ def test_it_is_exactly_two_steps_and_stops_at_the_first_witness(monkeypatch):
             tried.append(len(part))
             yield part, pairs
 
-    monkeypatch.setattr("mrjobs.rounds.threesum.pairs_summing", watched)
+    monkeypatch.setattr("mrjobs.rounds.lists.threesum.pairs_summing", watched)
     monkeypatch.setenv("MRJOBS_THREADS", "2")
     assert run("threesum", "a.npy", "a.npy", "a.npy", "--block-size", 20_000).rows[0][1] == "true"
     assert 0 < sum(tried) < 15_000  # of about 600,000

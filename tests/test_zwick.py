@@ -6,9 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mrjobs.formats.arrays.scheme_files import fast_schemes
-from mrjobs.planning import product_choice, squaring
+from mrjobs.planning.algebra import product_choice
+from mrjobs.planning.algebra.minplus import plan_product
 from mrjobs.planning.budget import GIB, Budget
-from mrjobs.planning.minplus import plan_product
+from mrjobs.planning.graphs import squaring
 from support import (
     apsp_of,
     as_printed,

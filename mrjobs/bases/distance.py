@@ -13,11 +13,11 @@ from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.manifest import ANSWER, Manifest
 from mrjobs.formats.values.numbers import NumberFormat
-from mrjobs.planning import distances
-from mrjobs.planning.distances import ALGORITHMS, SEARCH, STORED, ZWICK, DistancePlan, Query
-from mrjobs.rounds.cycles import BellmanFord
-from mrjobs.rounds.distances import Distances
-from mrjobs.rounds.eccentricity import Eccentricities, Reduction
+from mrjobs.planning.graphs import distances
+from mrjobs.planning.graphs.distances import ALGORITHMS, SEARCH, STORED, ZWICK, DistancePlan, Query
+from mrjobs.rounds.graphs.cycles import BellmanFord
+from mrjobs.rounds.graphs.distances import Distances
+from mrjobs.rounds.graphs.eccentricity import Eccentricities, Reduction
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.values.numbers import NumberFormat, choose_number_format
 from mrjobs.kernels.grid import Grid, Patch
 from mrjobs.planning.budget import Budget
-from mrjobs.planning.edges import SENT_BYTES, EdgePlan, chunk_length
-from mrjobs.planning.squaring import rounding_error
+from mrjobs.planning.graphs.edges import SENT_BYTES, EdgePlan, chunk_length
+from mrjobs.planning.graphs.squaring import rounding_error
 
 Plan = TypeVar("Plan")
 

@@ -12,8 +12,8 @@ from mrjobs.formats.arrays.square_input import Scaling, SizeSums, SquareSurvey
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.results.manifest import MATRIX
 from mrjobs.kernels.grid import Grid, Patch
-from mrjobs.planning.lu import LUPlan
-from mrjobs.planning.matmul import RecursionPlan
+from mrjobs.planning.algebra.lu import LUPlan
+from mrjobs.planning.algebra.matmul import RecursionPlan
 
 
 @dataclass(frozen=True)

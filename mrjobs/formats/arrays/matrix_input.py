@@ -22,8 +22,8 @@ from mrjobs.formats.values.ring_numbers import (
     parse_ring_numbers,
     ring_range,
 )
+from mrjobs.kernels.algebra.pieces import INTEGER_INFINITY, Piece, encode
 from mrjobs.kernels.grid import Grid, Patch, Window
-from mrjobs.kernels.pieces import INTEGER_INFINITY, Piece, encode
 
 _SURVEY_ENTRIES = 2**16  # stays in cache for the survey's several passes
 # A number being parsed is a Python string, which weighs as much as this many array entries.

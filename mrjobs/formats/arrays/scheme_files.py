@@ -10,7 +10,7 @@ from operator import mul
 from pathlib import Path
 
 from mrjobs.errors import InputError
-from mrjobs.planning.schemes import Scheme, classical_scheme
+from mrjobs.planning.algebra.schemes import Scheme, classical_scheme
 
 _PACKAGED = ("strassen", "winograd", "laderman", "2x2x3", "3x2x3")
 _LARGEST_FILE_BYTES = 2**26

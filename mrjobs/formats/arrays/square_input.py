@@ -6,7 +6,7 @@ import numpy as np
 
 from mrjobs.errors import InputError
 from mrjobs.formats.arrays.matrix_input import Matrix, MatrixSurvey
-from mrjobs.kernels import lu
+from mrjobs.kernels.algebra import lu
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Patch
 

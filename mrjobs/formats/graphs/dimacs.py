@@ -10,7 +10,7 @@ from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import all_lines, line_error
 from mrjobs.formats.parsing.text import Dialect, Row, tables
 from mrjobs.formats.values.numbers import parse_numbers
-from mrjobs.kernels.fields import LabelTable
+from mrjobs.kernels.text.fields import LabelTable
 
 _MARKS = {"sp": "a", "edge": "e", "col": "e"}
 

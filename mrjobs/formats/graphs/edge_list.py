@@ -24,7 +24,7 @@ from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import line_error
 from mrjobs.formats.parsing.text import SAMPLE_LINES, Row, Table, guess_dialect, split_lines, tables
 from mrjobs.formats.values.numbers import is_integer, is_number, parse_numbers
-from mrjobs.kernels.fields import Fields, LabelTable
+from mrjobs.kernels.text.fields import Fields, LabelTable
 
 _UNIX_TIMES = range(631_152_000, 1_900_000_000)  # 1990 to 2030
 # With fewer edges, a first line that matches their count may well be one of them.

@@ -10,7 +10,7 @@ import numpy as np
 from mrjobs.errors import InputError
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.kernels.arrays import Array
-from mrjobs.kernels.fields import Fields, LabelTable
+from mrjobs.kernels.text.fields import Fields, LabelTable
 
 LONGEST_LABEL_BYTES = 2**14
 

@@ -25,9 +25,9 @@ from mrjobs.formats.results.manifest import MINPLUS_MATRIX
 from mrjobs.formats.values.entries import first_place
 from mrjobs.formats.values.numbers import ValueRange
 from mrjobs.kernels.arrays import Array
-from mrjobs.kernels.fields import LabelTable
-from mrjobs.kernels.graph import no_path
+from mrjobs.kernels.graphs.graph import no_path
 from mrjobs.kernels.grid import Grid, Patch
+from mrjobs.kernels.text.fields import LabelTable
 
 _MOST_ENTRIES_READ = 2**20  # larger batches only leave the cache
 _SOURCES: dict[str, Callable[[InputFile, EdgeOptions], EdgeSource]] = {

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mrjobs.formats.values.numbers import is_integer
-from mrjobs.kernels.fields import Fields
+from mrjobs.kernels.text.fields import Fields
 
 
 def in_order(labels: list[str]) -> list[str]:

@@ -24,7 +24,7 @@ from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import blocks, data_lines, line_error, open_bytes, unreadable
 from mrjobs.formats.values.numbers import EXACT_IN_FLOAT64, parse_numbers
 from mrjobs.kernels.arrays import Array
-from mrjobs.kernels.fields import Fields, LabelTable
+from mrjobs.kernels.text.fields import Fields, LabelTable
 
 _EDGE_ENTRIES = 8  # an edge weighs this many array entries
 

@@ -11,7 +11,7 @@ from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import all_lines, line_error
 from mrjobs.formats.values.numbers import parse_numbers
 from mrjobs.kernels.arrays import Array
-from mrjobs.kernels.fields import Fields, LabelTable
+from mrjobs.kernels.text.fields import Fields, LabelTable
 
 _FIELD_ENTRIES = 8  # a field is a Python string, which weighs this many array entries
 _MOST_FIELDS = 2**17

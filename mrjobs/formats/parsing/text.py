@@ -17,7 +17,7 @@ from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import SPREADSHEET_ERROR, Block, blocks, data_lines, line_error
 from mrjobs.formats.values.numbers import is_number
 from mrjobs.kernels.arrays import Array
-from mrjobs.kernels.fields import Fields, split_plain
+from mrjobs.kernels.text.fields import Fields, split_plain
 
 # Texts to numbers, given what makes the error for the text at some index and a reason.
 Parse = Callable[[Sequence[str], Callable[[int, str], InputError]], Array]

@@ -3,8 +3,8 @@
 from typing import Any
 
 from mrjobs.formats.records.packets import Packet
+from mrjobs.kernels.algebra.pieces import Piece
 from mrjobs.kernels.grid import Patch
-from mrjobs.kernels.pieces import Piece
 
 
 def pack_patch(name: str, patch: Patch | Piece, **fields: Any) -> Packet:

@@ -12,11 +12,11 @@ from mrjobs.errors import MRJobsError
 from mrjobs.formats.records.packets import ArrayFile, Packet, part_files, read_part
 from mrjobs.formats.results.manifest import INDICES, MATRIX, MINPLUS_MATRIX, Manifest, damaged
 from mrjobs.formats.values.numbers import EXACT_IN_FLOAT64
+from mrjobs.kernels.algebra.integers import from_limbs
+from mrjobs.kernels.algebra.minplus import infinity
+from mrjobs.kernels.algebra.pieces import INTEGER_INFINITY, Piece, decode
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Window
-from mrjobs.kernels.integers import from_limbs
-from mrjobs.kernels.minplus import infinity
-from mrjobs.kernels.pieces import INTEGER_INFINITY, Piece, decode
 
 _BYTES_PER_STRIP_ENTRY = 128  # its copies on the way to a file, on several threads
 _MOST_STRIP_ENTRIES = 2**19

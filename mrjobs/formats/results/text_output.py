@@ -10,10 +10,11 @@ from mrjobs.formats.results.manifest import ANSWER, FACTORS, SIGNAL, Manifest
 from mrjobs.formats.results.result import Result
 from mrjobs.formats.values.formatting import format_label, format_number
 from mrjobs.formats.values.numbers import is_integer
-from mrjobs.kernels import native, printing
+from mrjobs.kernels import native
+from mrjobs.kernels.algebra.pieces import INTEGER_INFINITY
 from mrjobs.kernels.arrays import Array, bands
 from mrjobs.kernels.grid import Window
-from mrjobs.kernels.pieces import INTEGER_INFINITY
+from mrjobs.kernels.text import printing
 
 _ENTRIES_FORMATTED = 2**14
 _LABEL_LINES = ("vertices", "center", "from", "to")

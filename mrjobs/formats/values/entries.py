@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from mrjobs.errors import InputError
+from mrjobs.kernels.algebra.pieces import INTEGER_INFINITY
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Patch
-from mrjobs.kernels.pieces import INTEGER_INFINITY
 
 _TOO_WIDE = "passes 63 bits; save floats to accept rounding"
 

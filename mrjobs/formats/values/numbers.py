@@ -13,8 +13,8 @@ from math import floor, inf
 import numpy as np
 
 from mrjobs.errors import InputError
+from mrjobs.kernels.algebra.pieces import INTEGER_INFINITY, narrowest_type
 from mrjobs.kernels.arrays import Array, bands
-from mrjobs.kernels.pieces import INTEGER_INFINITY, narrowest_type
 
 EXACT_IN_FLOAT64 = 2**53
 # A decimal of up to 15 digits is recovered from its float, and 10^22 is the last exact power.

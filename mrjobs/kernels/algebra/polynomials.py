@@ -1,0 +1,52 @@
+"""The (min,+) product of small integers as an ordinary product of polynomials.
+
+Entry a becomes x^a and infinity becomes 0. Then C[i, j] is the least exponent in entry (i, j) of
+the product. A polynomial travels as its values at 0, 1, 2, ... modulo a prime, a layer for each.
+A coefficient counts terms of one sum, so with a prime above the inner dimension none vanishes.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from mrjobs.kernels.algebra.pieces import INTEGER_INFINITY
+from mrjobs.kernels.algebra.ring import modular_product, reduced
+from mrjobs.kernels.arrays import Array, bands
+
+
+def evaluate(entries: Array, low: int, high: int, points: int, prime: int) -> Array:
+    """Layers of x^(entry - low). Entries outside low..high count as infinite."""
+    powers = np.zeros((points, high - low + 2))  # the last column stays 0
+    powers[:, 0] = 1
+    for exponent in range(1, high - low + 1):
+        powers[:, exponent] = reduced(powers[:, exponent - 1] * np.arange(points), prime)
+    exponents = np.where((entries >= low) & (entries <= high), entries - low, -1)
+    return powers.astype(np.float32).take(exponents, axis=1)
+
+
+def least_exponents(layers: Array, low: int, prime: int) -> Array:
+    """`low` plus each polynomial's least exponent, or INTEGER_INFINITY for the polynomial 0."""
+    values = layers.reshape(len(layers), -1)
+    result = np.empty(values.shape[1], np.int64)
+    for band in bands(values.T):
+        present = modular_product(_interpolation(len(layers), prime), values[:, band], prime) != 0
+        result[band] = np.where(present.any(axis=0), present.argmax(axis=0) + low, INTEGER_INFINITY)
+    return result.reshape(layers.shape[1:])
+
+
+@lru_cache(maxsize=4)
+def _interpolation(points: int, prime: int) -> Array:
+    """The matrix from values to coefficients: column j is Lagrange's polynomial for point j."""
+    nodes = np.arange(points)
+    vanishing = np.ones(1, np.int64)  # the product of all (x - node), highest power first
+    for node in range(points):
+        vanishing = np.convolve(vanishing, [1, -node]) % prime
+    # Divide it by every (x - node) at once, and evaluate each quotient at its own node.
+    quotients = np.zeros((points, points), np.int64)
+    coefficients = at_node = np.zeros(points, np.int64)
+    for place in range(points):
+        coefficients = (coefficients * nodes + vanishing[place]) % prime
+        at_node = (at_node * nodes + coefficients) % prime
+        quotients[points - 1 - place] = coefficients
+    scales = np.array([pow(value, -1, prime) for value in at_node.tolist()])
+    return reduced((quotients * scales).astype(np.float64), prime)

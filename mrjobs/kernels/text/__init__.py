@@ -1,0 +1,1 @@
+"""The kernels that split, parse and print text."""

@@ -1,0 +1,42 @@
+"""The round that states a determinant, once the elimination has multiplied its pivots."""
+
+from collections.abc import Iterator
+
+from mrjobs.engine.steps.round import WARNING, Everything, Note, Output, Round, Routed
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.results.answer import Row, answer_packets
+from mrjobs.formats.values.formatting import format_number
+from mrjobs.kernels.algebra.determinant import Determinant
+from mrjobs.kernels.algebra.lu import EPSILON
+from mrjobs.planning.algebra.lu import LUPlan
+from mrjobs.planning.budget import KIB, Cost
+from mrjobs.rounds.algebra.pivoting import PRODUCT
+
+_DOUBTFUL = Note(
+    WARNING + "determinant",
+    "a pivot is no larger than its rounding error: the matrix may be singular, and this "
+    "determinant only noise",
+)
+
+
+def determinant_round(plan: LUPlan) -> Round:
+    def route(packet: Packet) -> Routed:
+        if packet.name == PRODUCT:
+            yield 0, packet
+
+    def work(packets: Iterator[Packet]) -> Output:
+        fields = next(packets).fields
+        if 0 < fields["smallest"] < 4 * max(plan.n, 32) * EPSILON:
+            yield _DOUBTFUL
+        yield from answer_packets(_rows(Determinant(**fields["determinant"]), plan.dtype))
+
+    return Round("determinant", Cost(1, KIB, KIB, 1), route, work, Everything())
+
+
+def _rows(determinant: Determinant, dtype: str) -> list[Row]:
+    real, imaginary = (x if isinstance(x, str) else format_number(x) for x in determinant.parts())
+    sign, value = format_number(determinant.sign.real), real
+    if dtype == "complex128":
+        sign = format_number(determinant.sign)
+        value = f"{real}{'' if imaginary[0] == '-' else '+'}{imaginary}j"
+    return [["sign", sign], ["log10_abs", determinant.log10_abs], ["det", value]]

@@ -1,0 +1,1 @@
+"""The rounds of the jobs on lists and signals."""
