@@ -10,8 +10,8 @@ setup(
         # Python version. It is optional because each kernel has a numpy twin.
         Extension(
             "mrjobs.kernels._native",
-            sources=sorted(glob("mrjobs/kernels/c/*.c")),
-            depends=sorted(glob("mrjobs/kernels/c/*.h")),
+            sources=sorted(glob("mrjobs/kernels/c/*/*.c")),
+            depends=sorted(glob("mrjobs/kernels/c/*/*.h")),
             extra_compile_args=["-O3", "-g0"],
             py_limited_api=True,
             optional=True,

@@ -20,7 +20,7 @@ def check(compiler, flags, instruction_sets, emulator=()):
     for tool in (compiler, *emulator):
         if not shutil.which(tool):
             pytest.skip(f"{tool} is not installed")
-    files = [CHECKS / "check_minplus.c", *SOURCES.glob("*.c")]
+    files = [CHECKS / "check_minplus.c", *SOURCES.glob("*/*.c")]
     subprocess.run([compiler, "-O1", f"-I{SOURCES}", *flags, *files, "-o", "check"], check=True)
     for name in instruction_sets:
         code = str(native.INSTRUCTION_SETS.index(name))

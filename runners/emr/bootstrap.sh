@@ -21,5 +21,5 @@ sudo "$@" -m pip install --only-binary :all: 'numpy>=1.24' scipy pybase64 boto3
 sources=$(mktemp -d)
 trap 'rm -rf "$sources"' EXIT
 "$@" -m zipfile -e "$archive" "$sources"
-gcc -O3 -shared -fPIC "$sources"/mrjobs/kernels/c/*.c -o "$sources/native.so"
+gcc -O3 -shared -fPIC "$sources"/mrjobs/kernels/c/*/*.c -o "$sources/native.so"
 sudo install -D -m 755 "$sources/native.so" "$library"

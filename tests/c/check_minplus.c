@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "minplus.h"
+#include "algebra/minplus.h"
 
 static const size_t SHAPES[][3] = {{1, 1, 1}, {13, 7, 33}, {101, 530, 131}, {5, 3, 8300}};
 

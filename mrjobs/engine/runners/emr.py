@@ -88,7 +88,7 @@ class EMRRunner(StreamingRunner, EMRJobRunner):
     @cached_property
     def _node_library(self) -> str:
         """Named after its source, since a reused cluster may have another version's."""
-        sources = sorted(Path(kernels.__file__).with_name("c").glob("*.[ch]"))
+        sources = sorted(Path(kernels.__file__).with_name("c").glob("*/*.[ch]"))
         digest = hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()
         return f"/opt/mrjobs/native-{digest[:12]}.so"
 

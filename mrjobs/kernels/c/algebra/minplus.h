@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "isa.h"
+#include "../cpu/isa.h"
 
 /* In the order of TYPES in minplus.py. */
 enum type { U8, U16, U32, U64, F32, F64, TYPE_COUNT };

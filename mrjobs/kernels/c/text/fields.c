@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "isa.h"
+#include "../cpu/isa.h"
 
 enum { NOT_PLAIN = -1, INTEGERS = 0, FLOATS = 1 };
 

@@ -4,7 +4,7 @@
  * marks every b that a meets. The ORs of each 4 neighbouring columns are tabulated first. */
 #include <string.h>
 
-#include "isa.h"
+#include "../cpu/isa.h"
 
 /* As in orthogonal.py. */
 enum { BLOCK_BYTES = 64, WORD_BITS = 32, NIBBLES = WORD_BITS / 4 };

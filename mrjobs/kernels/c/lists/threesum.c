@@ -6,7 +6,7 @@
  * these scalar loads. */
 #include <stddef.h>
 
-#include "isa.h"
+#include "../cpu/isa.h"
 
 enum { PRIME = 12289, Z_AT_ONCE = 96, Y_AT_ONCE = 64, X_AT_ONCE = 8, SEVERAL = UINT8_MAX };
 

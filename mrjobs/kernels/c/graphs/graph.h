@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "isa.h"
+#include "../cpu/isa.h"
 
 /* The edges from v are numbers starts[v] to starts[v + 1] - 1. */
 #define GRAPH_PARAMETERS int64_t n, const int64_t *restrict starts, const uint32_t *restrict heads

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "isa.h"
+#include "../cpu/isa.h"
 
 enum { COPIED_AT_ONCE = 16 }; /* labels and the output have this much to spare at their ends */
 
