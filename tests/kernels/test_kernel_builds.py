@@ -13,7 +13,7 @@ from support import REPOSITORY
 pytestmark = pytest.mark.slow
 
 SOURCES = REPOSITORY / "mrjobs/kernels/c"
-CHECKS = REPOSITORY / "tests/c"
+CHECKS = REPOSITORY / "tests/kernels/c"
 
 
 def check(compiler, flags, instruction_sets, emulator=()):

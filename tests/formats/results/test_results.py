@@ -150,7 +150,7 @@ def test_a_newer_format_is_refused(stored):
 
 def test_format_version_1_still_opens():
     """Written by `apsp --block-size 48` for a path 0 -> 1 -> ... -> 49 with edges of 5.5."""
-    shutil.copytree(REPOSITORY / "tests/results/version-1", "old")
+    shutil.copytree(REPOSITORY / "tests/formats/results/version-1", "old")
     identity = np.where(np.eye(50), 0, np.inf)
     steps = np.arange(50) - np.arange(50)[:, None]
     found = run("minplus", "old", write("identity.npy", identity))

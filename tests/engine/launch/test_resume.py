@@ -174,7 +174,7 @@ def test_a_second_run_in_the_same_directory_is_refused(monkeypatch):
 
 def test_a_checkpoint_of_format_version_1_still_opens():
     """Of `apsp` below, interrupted in its fourth round."""
-    shutil.copytree(REPOSITORY / "tests/checkpoints/version-1", "work")
+    shutil.copytree(REPOSITORY / "tests/engine/launch/version-1", "work")
     resumed = run("apsp", "work/g.txt", "--algorithm=squaring", "--block-size=3", "--work-dir=work")
     assert (rounds_run(resumed)[0], resumed.distances["a", "e"]) == (4, "10.5")
 
