@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import Comparison, run_job
+from mrjobs.common.arithmetic import ceil_div
 from mrjobs.formats.arrays.scheme_files import load_scheme
-from mrjobs.planning.budget import ceil_div
 
 N = 864  # 2^5 * 3^3
 _MOST_LEAVES = 15_000

@@ -7,12 +7,12 @@ from itertools import accumulate
 import numpy as np
 
 from mrjobs.bases.sequence import SequenceJob
+from mrjobs.common.arithmetic import ceil_div
 from mrjobs.engine.steps.round import Round
 from mrjobs.errors import InputError
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.manifest import SIGNAL, Manifest
-from mrjobs.planning.budget import ceil_div
 from mrjobs.planning.lists.fft import FourierPlan, plan_fourier
 from mrjobs.rounds.lists.fft import Fourier
 

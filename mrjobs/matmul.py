@@ -14,7 +14,7 @@ from mrjobs.errors import InputError
 from mrjobs.formats.arrays.matrix_input import Matrix
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.records.pieces import pack_patch
+from mrjobs.formats.records.patches import pack_patch
 from mrjobs.formats.results.manifest import MATRIX, Manifest
 from mrjobs.formats.values.ring_numbers import result_type
 from mrjobs.kernels.algebra.integers import recover, to_limbs

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from mrjobs.bases.matrix import ProductJob, describe_factors
 from mrjobs.engine.steps.round import Round
 from mrjobs.errors import InputError
-from mrjobs.formats.arrays.matrix_input import Matrix, as_pieces
+from mrjobs.formats.arrays.matrix_input import Matrix, as_coded_patches
 from mrjobs.formats.arrays.scheme_files import fast_schemes
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.records.pieces import pack
+from mrjobs.formats.records.patches import pack_coded
 from mrjobs.formats.results.manifest import MINPLUS_MATRIX, Manifest
 from mrjobs.formats.values.numbers import NumberFormat, choose_number_format
 from mrjobs.planning.algebra import product_choice
@@ -83,12 +83,12 @@ class MRMinPlus(ProductJob[_Plan]):
     def tile(self, operand: int, index: int, file: InputFile) -> Iterator[Packet]:
         grid = self.plan.product.grid(operand)
         for patch in self.patches(self.plan.factors[operand], operand, index, file, grid):
-            for piece in as_pieces(patch, grid, self.plan.numbers):
-                yield pack(self.OPERANDS[operand], piece)
+            for piece in as_coded_patches(patch, grid, self.plan.numbers):
+                yield pack_coded(self.OPERANDS[operand], piece)
 
     def rounds(self) -> list[Round]:
         """Tile products and a tree of minima, or the ring product's rounds on polynomials."""
-        return product_rounds(self.plan.product, "A", "B", lambda piece: [pack("C", piece)])
+        return product_rounds(self.plan.product, "A", "B", lambda piece: [pack_coded("C", piece)])
 
     def manifest(self) -> Manifest:
         a, b = self.plan.factors

@@ -6,14 +6,14 @@ from functools import partial
 
 from mrjobs.bases.graph import GraphJob, weight_format
 from mrjobs.engine.steps.round import Round
-from mrjobs.formats.arrays.matrix_input import as_pieces
+from mrjobs.formats.arrays.matrix_input import as_coded_patches
 from mrjobs.formats.graphs.graph_input import Graph
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.records.pieces import pack
+from mrjobs.formats.records.patches import pack_coded
 from mrjobs.formats.results.manifest import ANSWER, Manifest
 from mrjobs.formats.values.numbers import NumberFormat
-from mrjobs.kernels.algebra.pieces import narrowest_type
+from mrjobs.kernels.algebra.coded import narrowest_type
 from mrjobs.kernels.graphs.graph import without_loops
 from mrjobs.planning.algebra.minplus import ProductPlan, plan_product
 from mrjobs.planning.graphs.squaring import rounding_error
@@ -66,7 +66,10 @@ class MRNegativeTriangle(GraphJob[_Plan]):
             yield NO_CANDIDATE
         for patch in map(without_loops, self.edge_patches(plan.graph, index, file, grid)):
             for way in (patch, patch.transposed())[: 1 + plan.graph.undirected]:
-                yield from (pack(ADJACENCY, piece) for piece in as_pieces(way, grid, plan.numbers))
+                yield from (
+                    pack_coded(ADJACENCY, piece)
+                    for piece in as_coded_patches(way, grid, plan.numbers)
+                )
 
     def rounds(self) -> list[Round]:
         """A * A, closed by one more edge; and then the middle vertex of the lightest."""

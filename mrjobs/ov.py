@@ -10,7 +10,7 @@ from mrjobs.formats.arrays.bit_vectors import BIT_FORMATS, read_bits
 from mrjobs.formats.arrays.matrix_input import Matrix, MatrixReader, MatrixSurvey
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.results.answer import Row
+from mrjobs.formats.results.answer import AnswerLine
 from mrjobs.formats.results.manifest import ANSWER, MATRIX, Manifest
 from mrjobs.kernels.grid import Patch
 from mrjobs.planning.lists.orthogonal import OrthogonalPlan, sublist_length
@@ -87,7 +87,7 @@ class MROrthogonalVectors(Job[MatrixSurvey, list[Matrix], OrthogonalPlan]):
         """Every sublist of A meets every sublist of B."""
         return Orthogonal(self.plan, self.options.count).rounds()
 
-    def collect(self, packets: Iterable[Packet]) -> list[Row]:
+    def collect(self, packets: Iterable[Packet]) -> list[AnswerLine]:
         return collect_findings(packets, "ab", self.options.count)
 
     def manifest(self) -> Manifest:

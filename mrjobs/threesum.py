@@ -12,7 +12,7 @@ from mrjobs.engine.steps.round import Round
 from mrjobs.errors import InputError
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.results.answer import Row
+from mrjobs.formats.results.answer import AnswerLine
 from mrjobs.formats.results.manifest import ANSWER, Manifest
 from mrjobs.formats.values.numbers import EXACT_IN_FLOAT64
 from mrjobs.kernels.lists.threesum import Sublist
@@ -90,7 +90,7 @@ class MRThreeSum(SequenceJob[ListSurvey, list[ListSurvey], ThreeSumPlan]):
         """Sort into sublists, and solve each triple of them whose ranges allow a solution."""
         return ThreeSum(self.plan, self.options.count).rounds()
 
-    def collect(self, packets: Iterable[Packet]) -> list[Row]:
+    def collect(self, packets: Iterable[Packet]) -> list[AnswerLine]:
         return collect_findings(packets, "abc", self.options.count)
 
     def manifest(self) -> Manifest:

@@ -11,7 +11,7 @@ from mrjobs.engine.steps.round import Round
 from mrjobs.formats.graphs.graph_input import Graph, GraphOptions
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.records.pieces import pack_patch
+from mrjobs.formats.records.patches import pack_patch
 from mrjobs.formats.results.manifest import ANSWER, Manifest
 from mrjobs.kernels.graphs.graph import edges_of
 from mrjobs.kernels.grid import Patch

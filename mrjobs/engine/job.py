@@ -27,7 +27,7 @@ from mrjobs.engine.steps.task_side import TaskSide
 from mrjobs.errors import InputError
 from mrjobs.formats.parsing.files import Input, InputFile, find_input
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.results.answer import Row, whole_answer
+from mrjobs.formats.results.answer import AnswerLine, whole_answer
 from mrjobs.formats.results.manifest import Manifest
 from mrjobs.formats.results.saving import SUFFIXES
 from mrjobs.formats.results.text_output import parse_line
@@ -98,7 +98,7 @@ class Job(TaskSide, Generic[Survey, Problem, Plan]):
         """What the last round's records make up."""
         raise NotImplementedError
 
-    def collect(self, packets: Iterable[Packet]) -> Iterable[Row]:
+    def collect(self, packets: Iterable[Packet]) -> Iterable[AnswerLine]:
         """An answer's lines, from the last round's records."""
         return whole_answer(packets)
 

@@ -12,7 +12,7 @@ _CACHED_BYTES = 2**18
 _TRANSPOSED_COLUMNS = 16
 
 
-def bands(array: Array, entries: int | None = None) -> Iterator[slice]:
+def row_strips(array: Array, entries: int | None = None) -> Iterator[slice]:
     """Runs of rows of about `entries` entries, so that temporaries stay small and in cache."""
     entries = entries or _CACHED_BYTES // array.itemsize
     height = max(1, entries * len(array) // max(1, array.size))

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from mrjobs.common.arithmetic import ceil_div
+
 KIB, MIB, GIB = 2**10, 2**20, 2**30
 _UNITS = "KMGTPE"
 
@@ -47,7 +49,7 @@ class Budget:
         return max(entries, KIB)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Cost:
     """Upper bounds for one round. A machine is one reducer key and its values."""
 
@@ -88,7 +90,3 @@ def format_size(size_bytes: int) -> str:
         if size_bytes >= KIB**power:
             return f"{round(size_bytes / KIB**power, 1):.5g}{_UNITS[power - 1]}"
     return f"{size_bytes}B"
-
-
-def ceil_div(dividend: int, divisor: int) -> int:
-    return -(-dividend // divisor)

@@ -1,6 +1,7 @@
 """Turns a round's cost into Hadoop's terms: reducers, container sizes and the sort buffer."""
 
-from mrjobs.planning.budget import MIB, Cost, ceil_div
+from mrjobs.common.arithmetic import ceil_div
+from mrjobs.planning.budget import MIB, Cost
 
 # Hadoop's JVM holds a line several times over, so records that carry their arrays stay small.
 LARGEST_RECORD_BYTES = 4 * MIB

@@ -11,7 +11,7 @@ _HEADINGS = "round", "machines", "memory", "words", "shuffle", "work", ""
 
 
 @dataclass(frozen=True)
-class Row:
+class PlannedRound:
     """A round of a plan, which may stand for several like it."""
 
     number: int  # from 1
@@ -42,7 +42,7 @@ class Usage:
     seconds: float
 
 
-def planned_totals(rows: Sequence[Row]) -> dict[str, int]:
+def planned_totals(rows: Sequence[PlannedRound]) -> dict[str, int]:
     return _totals([(row.figures(), row.times) for row in rows])
 
 
@@ -65,7 +65,7 @@ def _totals(rounds: Sequence[tuple[dict[str, Any], int]]) -> dict[str, int]:
     return totals
 
 
-def format_table(rows: Sequence[Row]) -> str:
+def format_table(rows: Sequence[PlannedRound]) -> str:
     """A line a round, with the middle of a long plan left out, and the totals."""
     totals = planned_totals(rows)
     lines = [_line(str(row.number), row.figures(), row.title + _repeats(row.times)) for row in rows]

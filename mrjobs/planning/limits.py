@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from mrjobs.planning.budget import MIB, Budget, format_size
-from mrjobs.planning.figures import Row, format_count
+from mrjobs.planning.figures import PlannedRound, format_count
 
 # A record costs about 100 microseconds however small it is, and a round far more.
 _MOST_RECORDS_A_WORKER, _MOST_ROUNDS = 3 * 10**7, 10**6
@@ -21,7 +21,9 @@ class Room:
     folder: str = ""
 
 
-def misfit(rows: Sequence[Row], result_bytes: int, budget: Budget, room: Room) -> str | None:
+def misfit(
+    rows: Sequence[PlannedRound], result_bytes: int, budget: Budget, room: Room
+) -> str | None:
     """Why the plan cannot run, if it cannot."""
     largest = max(rows, key=lambda row: row.cost.memory_bytes)
     needs = f"round {largest.number} ({largest.title}) needs machines of "
@@ -46,7 +48,7 @@ def misfit(rows: Sequence[Row], result_bytes: int, budget: Budget, room: Room) -
     return None
 
 
-def disk_bytes(rows: Sequence[Row], result_bytes: int, by_value: bool) -> int:
+def disk_bytes(rows: Sequence[PlannedRound], result_bytes: int, by_value: bool) -> int:
     """On one machine: a round's input and its output at once, and by value its shuffle too."""
     costs = [row.cost for row in rows]
     inputs = [(cost.distinct_bytes or cost.shuffle_bytes) + cost.carried_bytes for cost in costs]

@@ -4,8 +4,9 @@ from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from math import ceil
 
+from mrjobs.common.arithmetic import ceil_div
 from mrjobs.errors import InputError
-from mrjobs.planning.budget import MIB, Budget, ceil_div
+from mrjobs.planning.budget import MIB, Budget
 
 LEFT, RIGHT, RESULT = range(3)
 # Which of a product's (rows, inner, columns) are the rows and columns of those three matrices.

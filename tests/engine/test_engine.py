@@ -27,7 +27,7 @@ from mrjobs.engine.steps.protocol import spell_key
 from mrjobs.engine.steps.task_side import heartbeat
 from mrjobs.errors import RunError
 from mrjobs.formats.storage.stores import LocalStore, Storage
-from mrjobs.kernels.algebra import pieces
+from mrjobs.kernels.algebra import coded
 from mrjobs.minplus import MRMinPlus
 from support import (
     apsp_of,
@@ -176,9 +176,9 @@ def test_a_long_task_reports_well_within_hadoops_timeout(monkeypatch):
 
 
 def test_an_inline_task_can_write_text_to_stderr(monkeypatch):
-    product = pieces.product
+    product = coded.product
     monkeypatch.setattr(
-        pieces, "product", lambda *both: print("x", file=sys.stderr) or product(*both)
+        coded, "product", lambda *both: print("x", file=sys.stderr) or product(*both)
     )
     assert apsp_of("a b 1", *SQUARING).distances["a", "b"] == "1"
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from mrjobs.errors import InputError
 from mrjobs.kernels import native
-from mrjobs.kernels.algebra import pieces
+from mrjobs.kernels.algebra import coded
+from mrjobs.kernels.algebra.coded import INTEGER_INFINITY
 from mrjobs.kernels.algebra.minplus import SATURATION, TYPES, infinity, minplus
-from mrjobs.kernels.algebra.pieces import INTEGER_INFINITY
 from mrjobs.kernels.grid import Window
 from support import naive_minplus, random_matrix
 
@@ -76,10 +76,10 @@ def test_an_unavailable_implementation_is_refused(monkeypatch):
 def test_a_product_runs_in_the_narrowest_type_that_holds_its_sums(monkeypatch, low, high, width):
     widths = []
     monkeypatch.setattr(
-        pieces, "minplus", lambda a, *rest: widths.append(a.itemsize) or minplus(a, *rest)
+        coded, "minplus", lambda a, *rest: widths.append(a.itemsize) or minplus(a, *rest)
     )
-    piece = pieces.encode(0, 0, np.array([[high, INTEGER_INFINITY], [INTEGER_INFINITY, low]]))
-    square = pieces.decode(pieces.product(piece, piece))
+    piece = coded.encode(0, 0, np.array([[high, INTEGER_INFINITY], [INTEGER_INFINITY, low]]))
+    square = coded.decode(coded.product(piece, piece))
     assert square.tolist() == [[2 * high, INTEGER_INFINITY], [INTEGER_INFINITY, 2 * low]]
     assert widths == [width]
 
@@ -94,19 +94,19 @@ def integer_matrices(draw, rows, columns):
 
 
 def as_piece(matrix):
-    return pieces.encode(0, 0, np.where(matrix == inf, INTEGER_INFINITY, matrix).astype(np.int64))
+    return coded.encode(0, 0, np.where(matrix == inf, INTEGER_INFINITY, matrix).astype(np.int64))
 
 
 def as_lists(piece):
     return [
-        [inf if x == INTEGER_INFINITY else x for x in row] for row in pieces.decode(piece).tolist()
+        [inf if x == INTEGER_INFINITY else x for x in row] for row in coded.decode(piece).tolist()
     ]
 
 
 @given(integer_matrices(3, 4), integer_matrices(4, 2))
 def test_products_of_pieces_equal_python_integers(a, b):
     left, right, expected = as_piece(a), as_piece(b), naive_minplus(a, b)
-    product = left and right and pieces.product(left, right)
+    product = left and right and coded.product(left, right)
     assert (as_lists(product) if product else [[inf] * 2] * 3) == expected.tolist()
 
 
@@ -114,6 +114,6 @@ def test_products_of_pieces_equal_python_integers(a, b):
 def test_minima_and_equality_of_pieces_agree_with_python_integers(a, b):
     a[0, 0] = b[1, 1] = 0
     first, second = as_piece(a), as_piece(b)
-    lowest = pieces.tightened(pieces.minimum([first, second], Window(0, 0, 3, 3)))
+    lowest = coded.tightened(coded.minimum([first, second], Window(0, 0, 3, 3)))
     assert as_lists(lowest) == np.minimum(a, b).tolist()
-    assert pieces.equal(lowest, first) == (a <= b).all()
+    assert coded.equal(lowest, first) == (a <= b).all()

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 from mrjobs.formats.values.numbers import to_floats
 from mrjobs.kernels import native
-from mrjobs.kernels.algebra import pieces
+from mrjobs.kernels.algebra import coded
 from mrjobs.kernels.graphs import closure as closures
 from mrjobs.kernels.graphs.closure import closure
 from mrjobs.kernels.graphs.graph import Adjacency
@@ -41,7 +41,7 @@ def test_distances_and_summaries(monkeypatch, kernel, heaviest, shape):
             csgraph_from_dense(matrix, np.inf), indices=sources, limit=limit or np.inf
         )
         search = Search(graph, None, limit, 2)
-        found = to_floats(pieces.decode(search.distances(sources)), "float64")
+        found = to_floats(coded.decode(search.distances(sources)), "float64")
         np.testing.assert_array_equal(found, expected)
         summary, finite = search.summary(sources), np.where(expected < np.inf, expected, -1)
         np.testing.assert_array_equal(summary.reached, (finite >= 0).sum(axis=1))
@@ -58,9 +58,9 @@ def test_closure(heaviest, shape):
     entries = matrix
     if not isinstance(heaviest, float):
         entries = np.where(
-            matrix < np.inf, np.minimum(matrix, 1e9).astype(int), pieces.INTEGER_INFINITY
+            matrix < np.inf, np.minimum(matrix, 1e9).astype(int), coded.INTEGER_INFINITY
         )
-    found = pieces.decode(closure(pieces.encode(0, 0, entries), lambda square: None))
+    found = coded.decode(closure(coded.encode(0, 0, entries), lambda square: None))
     expected = dijkstra(csgraph_from_dense(matrix, np.inf))
     np.testing.assert_allclose(to_floats(found, "float64"), expected, rtol=1e-13)
 
@@ -79,7 +79,7 @@ def test_closure_drops_beaten_edges_and_no_others(monkeypatch, weights, seed):
     if weights == "negative":
         shifts = np.subtract.outer(*[generator.integers(0, 500, n)] * 2)
         matrix, expected = matrix + shifts, expected + shifts
-    matrix[missing] = np.inf if weights == "floats" else pieces.INTEGER_INFINITY
+    matrix[missing] = np.inf if weights == "floats" else coded.INTEGER_INFINITY
 
     dropped, useful = [], closures._useful
 
@@ -91,6 +91,6 @@ def test_closure_drops_beaten_edges_and_no_others(monkeypatch, weights, seed):
     monkeypatch.setattr(closures, "_useful", watched)
     monkeypatch.setattr(closures, "_LEAST_PRUNED_SIDE", 0)
     monkeypatch.setattr(closures, "_WORTH_PRUNING", 0.5)
-    found = pieces.decode(closure(pieces.encode(0, 0, matrix), lambda square: None))
+    found = coded.decode(closure(coded.encode(0, 0, matrix), lambda square: None))
     assert dropped.count(True) >= 2
     np.testing.assert_allclose(to_floats(found, "float64"), expected, rtol=1e-14)

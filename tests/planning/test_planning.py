@@ -41,13 +41,20 @@ def test_tiles_are_numbered_without_gaps(symmetric):
 
 
 def test_containers_leave_python_its_memory_beside_the_heap():
-    settings = shuffle_jobconf(Cost(4096, 2 * GIB, 100 * GIB, 10**12))
+    settings = shuffle_jobconf(
+        Cost(machines=4096, memory_bytes=2 * GIB, shuffle_bytes=100 * GIB, operations=10**12)
+    )
     for task, python_mb in ("map", 100), ("reduce", 2048 + 100):
         heap_mb = int(settings[f"mapreduce.{task}.java.opts"][len("-Xmx") : -1])
         assert int(settings[f"mapreduce.{task}.memory.mb"]) > heap_mb + python_mb
         assert heap_mb > int(settings["mapreduce.task.io.sort.mb"])
     assert settings["mapreduce.job.reduces"] == "400"
-    assert shuffle_jobconf(Cost(1, GIB, GIB, 10**15))["mapreduce.job.reduces"] == "1"
+    assert (
+        shuffle_jobconf(Cost(machines=1, memory_bytes=GIB, shuffle_bytes=GIB, operations=10**15))[
+            "mapreduce.job.reduces"
+        ]
+        == "1"
+    )
 
 
 @pytest.mark.parametrize(

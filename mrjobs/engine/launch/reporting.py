@@ -10,7 +10,7 @@ from mrjobs.errors import InputError
 from mrjobs.formats.storage.whole_files import replacing
 from mrjobs.planning import figures
 from mrjobs.planning.budget import GIB, MIB, format_size
-from mrjobs.planning.figures import Row, Usage
+from mrjobs.planning.figures import PlannedRound, Usage
 from mrjobs.planning.limits import Room, misfit
 
 if TYPE_CHECKING:
@@ -19,10 +19,10 @@ if TYPE_CHECKING:
 _LARGEST_CLUSTER_TASK_BYTES = 64 * GIB
 
 
-def plan_rows(schedule: Schedule) -> list[Row]:
+def plan_rows(schedule: Schedule) -> list[PlannedRound]:
     """Scans have no machines, and are left out."""
     return [
-        Row(number + 1, step.title, step.cost, times)
+        PlannedRound(number + 1, step.title, step.cost, times)
         for number, step, times in schedule.samples()
         if step.cost
     ]
@@ -46,7 +46,7 @@ def write_report(job: "AnyJob", usages: Sequence[Usage]) -> None:
     rounds, shuffles = [], []
     for usage in usages:
         step = job.schedule[usage.round - 1]
-        planned = Row(usage.round, step.title, step.cost).figures() if step.cost else None
+        planned = PlannedRound(usage.round, step.title, step.cost).figures() if step.cost else None
         measured = figures.measured_figures(usage)
         rounds.append({"round": usage.round, "title": step.title, **measured, "planned": planned})
         shuffles += [usage] if planned else []

@@ -147,7 +147,7 @@ def carrying(size_bytes: int, rounds: Sequence[Round]) -> list[Round]:
     return list(rounds)
 
 
-def apart(name: str, packets: Iterable[Packet]) -> tuple[list[Packet], Iterator[Packet]]:
+def split_off(name: str, packets: Iterable[Packet]) -> tuple[list[Packet], Iterator[Packet]]:
     """The packets of one name, which are all there once the others have been gone through."""
     named: list[Packet] = []
 

@@ -7,8 +7,8 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import Any
 
+from mrjobs.common.arithmetic import ceil_div
 from mrjobs.engine.steps.round import Step
-from mrjobs.planning.budget import ceil_div
 
 _MOST_PASSES_LISTED, _SAMPLES = 128, 32
 

@@ -16,7 +16,7 @@ import numpy as np
 from mrjobs.errors import InputError
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import line_error, open_bytes, read_head
-from mrjobs.formats.parsing.text import Parse, Row, guess_dialect, split_lines, tables
+from mrjobs.formats.parsing.text import Parse, SplitLine, guess_dialect, split_lines, tables
 from mrjobs.formats.records.packets import ArrayFile
 from mrjobs.formats.values.numbers import is_number
 from mrjobs.kernels.arrays import Array
@@ -43,7 +43,7 @@ def read_text_matrix(file: InputFile, entries: int, parse: Parse) -> Iterator[Pa
             file, first_line, "looks like column numbers; give --skip-lines 1, or write 0.0"
         )
 
-    def refuse_width(other: Row) -> None:
+    def refuse_width(other: SplitLine) -> None:
         raise line_error(
             file,
             other[0],

@@ -22,7 +22,7 @@ from mrjobs.formats.values.ring_numbers import (
     parse_ring_numbers,
     ring_range,
 )
-from mrjobs.kernels.algebra.pieces import INTEGER_INFINITY, Piece, encode
+from mrjobs.kernels.algebra.coded import INTEGER_INFINITY, CodedPatch, encode
 from mrjobs.kernels.grid import Grid, Patch, Window
 
 _SURVEY_ENTRIES = 2**16  # stays in cache for the survey's several passes
@@ -204,7 +204,9 @@ def _gaps(rows: int, columns: int, covered: list[Window]) -> list[Window]:
     return gaps
 
 
-def as_pieces(patch: Patch, grid: Grid, numbers: NumberFormat | None = None) -> Iterator[Piece]:
+def as_coded_patches(
+    patch: Patch, grid: Grid, numbers: NumberFormat | None = None
+) -> Iterator[CodedPatch]:
     """A patch of a (min,+) matrix, cut to `grid`. With `numbers`, it is put in that format."""
     for part in grid.cut(patch):
         values = numbers.encode(part.values) if numbers else part.values

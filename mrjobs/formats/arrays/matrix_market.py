@@ -12,7 +12,7 @@ from mrjobs.errors import InputError
 from mrjobs.formats.parsing.declared import check_declared_shape, counted, is_count, one_based
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import line_error, text_head
-from mrjobs.formats.parsing.text import Dialect, Parse, Row, Table, split_lines, tables
+from mrjobs.formats.parsing.text import Dialect, Parse, SplitLine, Table, split_lines, tables
 from mrjobs.formats.values.numbers import is_integer
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Patch
@@ -114,7 +114,7 @@ class MatrixMarket:
     def _tables(self, batch: int, count: int, indices: int) -> Iterator[Table]:
         width = indices + _VALUE_FIELDS[self._banner.field]
 
-        def refuse_width(row: Row) -> None:
+        def refuse_width(row: SplitLine) -> None:
             raise line_error(
                 self._file,
                 row[0],

@@ -8,7 +8,7 @@ from mrjobs.formats.graphs.edge_source import EdgeOptions, Edges, EdgeSource, nu
 from mrjobs.formats.parsing.declared import check_declared_vertices, counted, is_count, one_based
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import all_lines, line_error
-from mrjobs.formats.parsing.text import Dialect, Row, tables
+from mrjobs.formats.parsing.text import Dialect, SplitLine, tables
 from mrjobs.formats.values.numbers import parse_numbers
 from mrjobs.kernels.text.fields import LabelTable
 
@@ -54,6 +54,6 @@ class Dimacs(EdgeSource):
             weights = table.numbers(slice(3, 4), parse_numbers)[:, 0] if self.weighted else None
             yield Edges.of(numbers[one_based(table, 1, (n, n))], weights, table.lines)
 
-    def _refuse_row(self, row: Row) -> None:
+    def _refuse_row(self, row: SplitLine) -> None:
         form = f"{self._mark} FROM TO{' WEIGHT' * (self._width == 4)}"
         raise line_error(self.file, row[0], f"expected `{form}`, or a comment that starts with c")

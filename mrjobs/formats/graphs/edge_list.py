@@ -22,7 +22,14 @@ from mrjobs.formats.graphs.edge_source import (
 from mrjobs.formats.parsing.declared import check_declared_vertices, is_count, truncated
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import line_error
-from mrjobs.formats.parsing.text import SAMPLE_LINES, Row, Table, guess_dialect, split_lines, tables
+from mrjobs.formats.parsing.text import (
+    SAMPLE_LINES,
+    SplitLine,
+    Table,
+    guess_dialect,
+    split_lines,
+    tables,
+)
 from mrjobs.formats.values.numbers import is_integer, is_number, parse_numbers
 from mrjobs.kernels.text.fields import Fields, LabelTable
 
@@ -54,11 +61,11 @@ class EdgeList(EdgeSource):
             self.remarks.append(f"header on line {self._after_line}")
             rows = rows[header:]
         self._choose_columns(rows)
-        self._lone: list[Row] = []  # the first few
+        self._lone: list[SplitLine] = []  # the first few
         self._comments = 0
 
     def batches(self, labels: LabelTable, entries: int) -> Iterator[Edges]:
-        def mend(row: Row) -> list[str] | None:
+        def mend(row: SplitLine) -> list[str] | None:
             if len(row[1]) > 1:
                 return self._padded(row)
             label_numbers(
@@ -104,7 +111,7 @@ class EdgeList(EdgeSource):
         elif self._is_open and not self._titles:
             self._refuse_single_count(labels, count)
 
-    def _find_counts(self, rows: list[Row], has_counts: bool | None) -> Counts | None:
+    def _find_counts(self, rows: list[SplitLine], has_counts: bool | None) -> Counts | None:
         counts = None if has_counts is False else Counts.at_start(rows)
         if has_counts and counts is None:
             raise line_error(self.file, rows[0][0] if rows else 1, "expected the counts `n m`")
@@ -118,7 +125,7 @@ class EdgeList(EdgeSource):
         is_surely_no_edge = following and len(following[0][1]) > 2
         return counts if (has_numbers or is_surely_no_edge) and not is_described else None
 
-    def _choose_columns(self, rows: list[Row]) -> None:
+    def _choose_columns(self, rows: list[SplitLine]) -> None:
         wide = [row for row in rows if len(row[1]) > 1]
         if not wide:
             later = split_lines(self.file, self._dialect)
@@ -151,7 +158,7 @@ class EdgeList(EdgeSource):
                 "column 3 looks like Unix times; give --unweighted, or confirm with --weight 3"
             )
 
-    def _find_kinds(self, rows: list[Row]) -> int | None:
+    def _find_kinds(self, rows: list[SplitLine]) -> int | None:
         """Gephi has a column that says whether each edge is directed."""
         for column, title in enumerate(self._titles if len(rows) > 1 else ()):
             kind = "".join(rows[1][1][column : column + 1]).lower()
@@ -169,7 +176,7 @@ class EdgeList(EdgeSource):
             return ends
         return Fields.of([f"{'LR'[i % 2]}{x}" for i, x in enumerate(ends.texts())]).reshaped(-1, 2)
 
-    def _padded(self, row: Row) -> list[str]:
+    def _padded(self, row: SplitLine) -> list[str]:
         """Under a header, or with columns to spare, unused ones at the end may be left empty."""
         number, fields = row
         least = max(column or 0 for column in self.columns) + 1 if self._is_roomy else self._width
@@ -183,7 +190,7 @@ class EdgeList(EdgeSource):
             "other lines with # or leave them out with --skip-lines",
         )
 
-    def _check_lone_label(self, row: Row) -> None:
+    def _check_lone_label(self, row: SplitLine) -> None:
         """One that is unlike the other labels is more likely a title, a total or a damaged edge."""
         (number, [label]), known = row, self._known_labels
         self._lone = [*self._lone[:2], row]

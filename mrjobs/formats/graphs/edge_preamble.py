@@ -9,7 +9,7 @@ from mrjobs.formats.graphs.edge_source import EdgeOptions, named_ends, plain_nam
 from mrjobs.formats.parsing.declared import is_count
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import all_lines, line_error
-from mrjobs.formats.parsing.text import SAMPLE_LINES, Dialect, Row
+from mrjobs.formats.parsing.text import SAMPLE_LINES, Dialect, SplitLine
 from mrjobs.formats.values.numbers import is_integer, is_number
 
 _MOST_TITLES = 10
@@ -55,7 +55,7 @@ class Counts:
     edges: int
 
     @staticmethod
-    def at_start(rows: Sequence[Row]) -> "Counts | None":
+    def at_start(rows: Sequence[SplitLine]) -> "Counts | None":
         """`n m`, or `n` and then `m`, if the first rows could be that."""
         lines = rows[: 1 if rows and len(rows[0][1]) > 1 else 2]
         fields = [field for _, row in lines for field in row]
@@ -64,7 +64,7 @@ class Counts:
         return Counts([number for number, _ in lines], *map(int, fields))
 
 
-def find_header(rows: Sequence[Row], dialect: Dialect, options: EdgeOptions) -> int | None:
+def find_header(rows: Sequence[SplitLine], dialect: Dialect, options: EdgeOptions) -> int | None:
     """Its place among the first rows. Any rows above it are titles."""
     wide = [place for place, (_, fields) in enumerate(rows) if len(fields) > 1]
     if not wide or options.header is False:

@@ -21,7 +21,7 @@ from mrjobs.kernels.text.fields import Fields, split_plain
 
 # Texts to numbers, given what makes the error for the text at some index and a reason.
 Parse = Callable[[Sequence[str], Callable[[int, str], InputError]], Array]
-Row = tuple[int, list[str]]  # a line's number, and its fields
+SplitLine = tuple[int, list[str]]  # a line's number, and its fields
 Item = TypeVar("Item")
 
 SAMPLE_LINES = 64
@@ -119,12 +119,14 @@ def _fit(dialect: Dialect, lines: list[str]) -> tuple[int, int, int]:
     return plain, len(usual), sum(weighted)
 
 
-def split_lines(file: InputFile, dialect: Dialect) -> Iterator[Row]:
+def split_lines(file: InputFile, dialect: Dialect) -> Iterator[SplitLine]:
     """Each line that has fields."""
     return _split(file, dialect, data_lines(file))
 
 
-def _split(file: InputFile, dialect: Dialect, lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
+def _split(
+    file: InputFile, dialect: Dialect, lines: Iterable[tuple[int, str]]
+) -> Iterator[SplitLine]:
     for number, line in lines:
         try:
             fields = dialect.split(line)
@@ -171,7 +173,7 @@ def tables(
     width: int,
     after_line: int,
     entries: int,
-    mend: Callable[[Row], list[str] | None],
+    mend: Callable[[SplitLine], list[str] | None],
     comment_mark: str = "",
 ) -> Iterator[Table]:
     """About `entries` fields at a time. `mend` gets each row of another width, and raises, or

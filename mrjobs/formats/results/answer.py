@@ -11,16 +11,16 @@ from mrjobs.formats.values.formatting import format_label, format_number
 _NAME = "answer"
 _ROWS_IN_A_RECORD = 2**12
 
-Row = Sequence[str | int | float]
+AnswerLine = Sequence[str | int | float]
 
 
-def answer_packets(rows: Sequence[Row]) -> Iterator[Packet]:
+def answer_packets(rows: Sequence[AnswerLine]) -> Iterator[Packet]:
     for first in range(0, len(rows), _ROWS_IN_A_RECORD):
         lines = rows[first : first + _ROWS_IN_A_RECORD]
         yield Packet(_NAME, {"lines": lines, "first": first, "of": len(rows)})
 
 
-def whole_answer(packets: Iterable[Packet]) -> list[Row]:
+def whole_answer(packets: Iterable[Packet]) -> list[AnswerLine]:
     parts = sorted((p.fields for p in packets if p.name == _NAME), key=lambda part: part["first"])
     rows = [row for part in parts for row in part["lines"]]
     if not parts or len(rows) != parts[0]["of"]:
@@ -30,7 +30,7 @@ def whole_answer(packets: Iterable[Packet]) -> list[Row]:
 
 @dataclass(frozen=True)
 class Answer:
-    rows: list[Row]
+    rows: list[AnswerLine]
 
     @staticmethod
     def read(directory: Path) -> "Answer":

@@ -12,9 +12,9 @@ from mrjobs.errors import MRJobsError
 from mrjobs.formats.records.packets import ArrayFile, Packet, part_files, read_part
 from mrjobs.formats.results.manifest import INDICES, MATRIX, MINPLUS_MATRIX, Manifest, damaged
 from mrjobs.formats.values.numbers import EXACT_IN_FLOAT64
+from mrjobs.kernels.algebra.coded import INTEGER_INFINITY, CodedPatch, decode
 from mrjobs.kernels.algebra.integers import from_limbs
 from mrjobs.kernels.algebra.minplus import infinity
-from mrjobs.kernels.algebra.pieces import INTEGER_INFINITY, Piece, decode
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Window
 
@@ -165,4 +165,4 @@ def stored_values(
     stored = packet.array()[..., rows, columns]
     if manifest.kind != MINPLUS_MATRIX:
         return from_limbs(stored) if stored.ndim > 2 else stored
-    return manifest.numbers.decode(decode(Piece(0, 0, stored, packet.fields["low"])))
+    return manifest.numbers.decode(decode(CodedPatch(0, 0, stored, packet.fields["low"])))

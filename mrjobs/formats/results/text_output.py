@@ -11,8 +11,8 @@ from mrjobs.formats.results.result import Result
 from mrjobs.formats.values.formatting import format_label, format_number
 from mrjobs.formats.values.numbers import is_integer
 from mrjobs.kernels import native
-from mrjobs.kernels.algebra.pieces import INTEGER_INFINITY
-from mrjobs.kernels.arrays import Array, bands
+from mrjobs.kernels.algebra.coded import INTEGER_INFINITY
+from mrjobs.kernels.arrays import Array, row_strips
 from mrjobs.kernels.grid import Window
 from mrjobs.kernels.text import printing
 
@@ -55,7 +55,7 @@ def factor_strips(result: Result, name: str) -> Iterator[Array]:
 
 def matrix_lines(values: Array, separator: str, has_infinity: bool = False) -> Iterator[bytes]:
     """A row a line."""
-    for band in bands(values, _ENTRIES_FORMATTED):
+    for band in row_strips(values, _ENTRIES_FORMATTED):
         if _is_for_c(values):
             yield printing.table(values[band], separator, has_infinity)
         else:
@@ -89,9 +89,9 @@ def _distance_lines(result: Result, separator: str, for_spreadsheet: bool) -> It
         np.array([format_label(v, separator, for_spreadsheet) + separator for v in side], object)
         for side in (vertices, result.manifest.targets or vertices)
     )
-    packed = printing.Labels(sources), printing.Labels(targets)
+    packed = printing.PackedLabels(sources), printing.PackedLabels(targets)
     for top, strip in result.strips():
-        for band in bands(strip, _ENTRIES_FORMATTED):
+        for band in row_strips(strip, _ENTRIES_FORMATTED):
             if _is_for_c(strip):
                 yield printing.triples(strip[band], top + band.start, *packed)
                 continue

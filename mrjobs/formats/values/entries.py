@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mrjobs.errors import InputError
-from mrjobs.kernels.algebra.pieces import INTEGER_INFINITY
+from mrjobs.kernels.algebra.coded import INTEGER_INFINITY
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Patch
 

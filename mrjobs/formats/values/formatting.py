@@ -3,7 +3,7 @@
 import re
 
 from mrjobs.formats.values.numbers import EXACT_IN_FLOAT64, is_number
-from mrjobs.kernels.algebra.pieces import INTEGER_INFINITY
+from mrjobs.kernels.algebra.coded import INTEGER_INFINITY
 
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 

@@ -13,8 +13,8 @@ from math import floor, inf
 import numpy as np
 
 from mrjobs.errors import InputError
-from mrjobs.kernels.algebra.pieces import INTEGER_INFINITY, narrowest_type
-from mrjobs.kernels.arrays import Array, bands
+from mrjobs.kernels.algebra.coded import INTEGER_INFINITY, narrowest_type
+from mrjobs.kernels.arrays import Array, row_strips
 
 EXACT_IN_FLOAT64 = 2**53
 # A decimal of up to 15 digits is recovered from its float, and 10^22 is the last exact power.
@@ -157,7 +157,7 @@ class NumberFormat:
         if values.dtype.kind == "i" and not self.decimals:
             return values
         integers = np.empty(values.shape, np.int64)
-        for band in bands(values):
+        for band in row_strips(values):
             floats = values[band]
             if self.decimals:
                 floats = np.rint(to_floats(floats, "float64") * 10.0**self.decimals)

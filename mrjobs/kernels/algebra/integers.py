@@ -6,7 +6,7 @@ from math import prod
 import numpy as np
 
 from mrjobs.kernels.algebra.ring import reduced
-from mrjobs.kernels.arrays import Array, bands
+from mrjobs.kernels.arrays import Array, row_strips
 
 _LIMB_BITS = 62
 _SURELY_INT64 = 2.0**62
@@ -19,7 +19,7 @@ def recover(layers: Array, moduli: Sequence[int], modulus: int | None = None) ->
     half the product of the moduli. They come as int64 if all fit, else as Python integers.
     """
     result = np.empty(layers.shape[1:], np.int64)
-    for band in bands(result):
+    for band in row_strips(result):
         integers = _from_residues(layers[:, band], moduli) if moduli else layers[0, band]
         if integers.dtype != object:
             integers = integers.astype(np.int64, copy=False)

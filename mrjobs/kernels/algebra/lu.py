@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mrjobs.kernels.arrays import Array, bands
+from mrjobs.kernels.arrays import Array, row_strips
 from mrjobs.kernels.libraries import scipy_module
 
 EPSILON = sys.float_info.epsilon
@@ -25,7 +25,7 @@ def choose_pivots(blocks: Sequence[Array]) -> tuple[Array, Array]:
     stack = np.empty((sum(map(len, blocks)), blocks[0].shape[1]), blocks[0].dtype, order="F")
     top = 0
     for block in blocks:
-        for band in bands(block, 64 * block.shape[1]):  # transposes within the cache
+        for band in row_strips(block, 64 * block.shape[1]):  # transposes within the cache
             stack[top : top + len(block)][band] = block[band]
         top += len(block)
     factor, swaps, _ = _routine("getrf", stack)(stack, overwrite_a=True)
@@ -65,7 +65,7 @@ def multipliers(factor: Array, block: Array) -> Array:
 
 
 def _is_tame(values: Array) -> bool:
-    return all(np.abs(values[band]).max() < _LARGEST_MULTIPLIER for band in bands(values))
+    return all(np.abs(values[band]).max() < _LARGEST_MULTIPLIER for band in row_strips(values))
 
 
 def row_moves(winners: Array, top: int) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mrjobs.kernels import native
-from mrjobs.kernels.arrays import Array, bands, with_contiguous_rows
+from mrjobs.kernels.arrays import Array, row_strips, with_contiguous_rows
 
 # In the order of `enum type` in c/minplus.h.
 TYPES = tuple(map(np.dtype, ("uint8", "uint16", "uint32", "uint64", "float32", "float64")))
@@ -81,7 +81,7 @@ def _lower_with_c(a: Array, b: Array, c: Array, instruction_set: str) -> None:
 
 def _lower_with_numpy(a: Array, b: Array, c: Array) -> None:
     """The twin of the C kernel; its integer sums saturate only at the type's largest value."""
-    for band in bands(c):
+    for band in row_strips(c):
         a_rows, c_rows = a[band], c[band]
         sums = np.empty_like(c_rows)
         for k in np.flatnonzero((a_rows != infinity(a.dtype)).any(axis=0)):

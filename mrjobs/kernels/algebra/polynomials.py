@@ -9,9 +9,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from mrjobs.kernels.algebra.pieces import INTEGER_INFINITY
+from mrjobs.kernels.algebra.coded import INTEGER_INFINITY
 from mrjobs.kernels.algebra.ring import modular_product, reduced
-from mrjobs.kernels.arrays import Array, bands
+from mrjobs.kernels.arrays import Array, row_strips
 
 
 def evaluate(entries: Array, low: int, high: int, points: int, prime: int) -> Array:
@@ -28,7 +28,7 @@ def least_exponents(layers: Array, low: int, prime: int) -> Array:
     """`low` plus each polynomial's least exponent, or INTEGER_INFINITY for the polynomial 0."""
     values = layers.reshape(len(layers), -1)
     result = np.empty(values.shape[1], np.int64)
-    for band in bands(values.T):
+    for band in row_strips(values.T):
         present = modular_product(_interpolation(len(layers), prime), values[:, band], prime) != 0
         result[band] = np.where(present.any(axis=0), present.argmax(axis=0) + low, INTEGER_INFINITY)
     return result.reshape(layers.shape[1:])

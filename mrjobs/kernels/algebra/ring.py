@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mrjobs.kernels import native
-from mrjobs.kernels.arrays import Array, bands
+from mrjobs.kernels.arrays import Array, row_strips
 from mrjobs.kernels.grid import Patch, Window
 
 # Moduli are below this: over 2048 products of residues then add up exactly in float64, and three
@@ -48,7 +48,7 @@ class Ring:
         integers = values.astype(np.int64, copy=False)
         layers = np.empty((len(self.moduli), *values.shape), self.dtype)
         for layer, modulus in zip(layers, self.moduli, strict=True):
-            for band in bands(layer):
+            for band in row_strips(layer):
                 # numpy vectorises // by a scalar, but not %.
                 remainders = integers[band] - integers[band] // modulus * modulus
                 layer[band] = reduced(remainders.astype(np.float64), modulus)
@@ -65,12 +65,12 @@ class Ring:
 
         def fill(task: tuple[int, slice]) -> None:
             layer, rows = task
-            for band in bands(result[layer, rows], _BAND_BYTES // result.itemsize):
+            for band in row_strips(result[layer, rows], _BAND_BYTES // result.itemsize):
                 top = window.row + rows.start + band.start
                 self._fill(result[layer, rows][band], top, window.column, terms, layer, divisor)
 
         parts = native.thread_count() if result.nbytes > 2 * _BAND_BYTES else 1
-        shares = list(bands(result[0], -(-result[0].size // parts) + window.width - 1))
+        shares = list(row_strips(result[0], -(-result[0].size // parts) + window.width - 1))
         native.run_parallel(fill, [(layer, rows) for layer in range(whole[0]) for rows in shares])
         self._add_scattered(result, window, terms, divisor)
         return Patch(window.row, window.column, result)
@@ -150,7 +150,7 @@ class Ring:
 
 def reduced(values: Array, modulus: int) -> Array:
     """Reduce float64 integers, in place, to residues of at most modulus / 2 + 1 in size."""
-    for band in bands(values):
+    for band in row_strips(values):
         multiples = np.rint(values[band] * (1 / modulus))
         multiples *= modulus
         values[band] -= multiples

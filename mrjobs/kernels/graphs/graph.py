@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from mrjobs.kernels import native
-from mrjobs.kernels.algebra.pieces import INTEGER_INFINITY, past_63_bits
+from mrjobs.kernels.algebra.coded import INTEGER_INFINITY, past_63_bits
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Patch
 from mrjobs.kernels.libraries import scipy_module

@@ -8,7 +8,7 @@ import numpy as np
 
 from mrjobs.errors import RunError
 from mrjobs.kernels import native
-from mrjobs.kernels.algebra.pieces import INTEGER_INFINITY
+from mrjobs.kernels.algebra.coded import INTEGER_INFINITY
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.graphs.graph import Adjacency, narrowed, no_path, widened
 
@@ -30,7 +30,7 @@ class Cycle:
 
 
 @dataclass
-class Labels:
+class Estimates:
     """Each vertex's best distance so far from the starts, with the tail and weight of its last
     edge. A cycle among those edges is negative."""
 
@@ -39,13 +39,13 @@ class Labels:
     via: Array
 
     @staticmethod
-    def at_start(n: int, starts: list[int] | None, dtype: str) -> "Labels":
+    def at_start(n: int, starts: list[int] | None, dtype: str) -> "Estimates":
         """None starts from every vertex."""
         distances = np.zeros(n, dtype)
         if starts is not None:
             distances[:] = no_path(distances)
             distances[starts] = 0
-        return Labels(distances, np.full(n, -1, np.int64), np.zeros(n, dtype))
+        return Estimates(distances, np.full(n, -1, np.int64), np.zeros(n, dtype))
 
     @property
     def arrays(self) -> tuple[Array, ...]:

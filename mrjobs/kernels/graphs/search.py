@@ -10,8 +10,8 @@ from typing import TypeVar
 import numpy as np
 
 from mrjobs.kernels import native
-from mrjobs.kernels.algebra import pieces
-from mrjobs.kernels.algebra.pieces import Piece
+from mrjobs.kernels.algebra import coded
+from mrjobs.kernels.algebra.coded import CodedPatch
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.graphs.graph import Adjacency, narrowed, no_path, widened
 from mrjobs.kernels.graphs.summaries import Summary
@@ -45,7 +45,7 @@ class Search:
         self._graph = replace(graph, weights=weights)
         self._narrowest = 0  # types before this one have proved too narrow
 
-    def distances(self, sources: Array) -> Piece:
+    def distances(self, sources: Array) -> CodedPatch:
         """A row for each of the distinct sources, as a rectangle at (0, 0)."""
         if not self._is_c:
             entries = self._with_numpy(sources)
@@ -53,12 +53,12 @@ class Search:
             piece = self._by_levels(sources) if self._is_unit else self._by_lanes(sources)
             if self._potentials is None:
                 return piece
-            entries = pieces.decode(piece)
+            entries = coded.decode(piece)
         if (heights := self._potentials) is not None:
             for row, source in zip(entries, sources, strict=True):
                 reached = row != no_path(row)
                 row[reached] += heights[reached] - heights[source]
-        encoded = pieces.encode(0, 0, narrowed(entries))
+        encoded = coded.encode(0, 0, narrowed(entries))
         assert encoded
         return encoded
 
@@ -92,7 +92,7 @@ class Search:
         arguments = sources, len(sources), int(min(self._limit, self._graph.n)), out, width
         return self._graph.call("breadth_first", *arguments, is_vectorised=True)
 
-    def _by_levels(self, sources: Array) -> Piece:
+    def _by_levels(self, sources: Array) -> CodedPatch:
         rows = np.empty((len(sources), self._graph.n), f"u{2**self._narrowest}")
 
         def fill(share: slice) -> int:
@@ -101,24 +101,24 @@ class Search:
 
         deepest = self._shared(fill, len(sources), BIT_SOURCES)
         if _TOO_NARROW not in deepest:
-            return Piece(0, 0, rows, 0, max(deepest))
+            return CodedPatch(0, 0, rows, 0, max(deepest))
         self._narrowest += 1
         return self._by_levels(sources)
 
-    def _by_lanes(self, sources: Array) -> Piece:
+    def _by_lanes(self, sources: Array) -> CodedPatch:
         """Tries the narrowest lanes first. If no distance comes within a weight of their ceiling,
         none was cut off by it."""
         graph, heaviest = self._graph, self._graph.magnitude
         if graph.is_float:
             ceiling = nextafter(min(self._limit, sys.float_info.max), inf)
-            return Piece(0, 0, self._in_lanes(sources, "float64", ceiling)[0])
+            return CodedPatch(0, 0, self._in_lanes(sources, "float64", ceiling)[0])
         while True:
             dtype, most = _LANES[self._narrowest]
             ceiling = min(self._limit + 1, most - heaviest)
             if ceiling > min(4 * heaviest, self._limit) or dtype == "uint64":
                 rows, largest = self._in_lanes(sources, dtype, ceiling)
                 if ceiling > min(largest + heaviest, self._limit):
-                    return Piece(0, 0, rows, 0, int(largest))
+                    return CodedPatch(0, 0, rows, 0, int(largest))
             self._narrowest += 1
 
     def _in_lanes(self, sources: Array, dtype: str, ceiling: float) -> tuple[Array, float]:

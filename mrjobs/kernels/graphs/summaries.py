@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mrjobs.kernels.algebra import pieces
-from mrjobs.kernels.algebra.pieces import Piece
-from mrjobs.kernels.arrays import Array, bands
+from mrjobs.kernels.algebra import coded
+from mrjobs.kernels.algebra.coded import CodedPatch
+from mrjobs.kernels.arrays import Array, row_strips
 from mrjobs.kernels.graphs.graph import no_path
 
 
@@ -25,12 +25,12 @@ class Summary:
         return Summary(*(np.zeros(length, kind) for kind in ("int64", "float64", dtype, "int64")))
 
     @staticmethod
-    def of(piece: Piece, counted: Array | None = None) -> "Summary":
+    def of(piece: CodedPatch, counted: Array | None = None) -> "Summary":
         """With `counted`, only the vertices that it marks count, as sources and as targets."""
         height, width = piece.values.shape
         summary = Summary.empty(height, "float64" if piece.is_float else "int64")
-        for band in bands(piece.values, 2**16):
-            values = pieces.decode(Piece(0, 0, piece.values[band], piece.low))
+        for band in row_strips(piece.values, 2**16):
+            values = coded.decode(CodedPatch(0, 0, piece.values[band], piece.low))
             is_reached = values != no_path(values)
             if counted is not None:
                 is_reached &= counted[piece.column : piece.column + width]

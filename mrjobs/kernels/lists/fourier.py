@@ -22,7 +22,7 @@ def assemble(boxes: Sequence[Box], shape: Sequence[int]) -> Array:
     by_done = done > rest
 
     def fill(band: slice) -> None:
-        """Goes by bands, so that the transposition stays in the cache."""
+        """Goes by row_strips, so that the transposition stays in the cache."""
         for corner, values in boxes:
             target = lines.swapaxes(2, 3)[: len(values)]
             own = [slice(None)] * 3

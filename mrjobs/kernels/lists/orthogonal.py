@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from mrjobs.kernels import native
-from mrjobs.kernels.arrays import Array, bands
+from mrjobs.kernels.arrays import Array, row_strips
 
 WORD_BITS = 32
 BLOCK_ROWS = 512
@@ -62,7 +62,7 @@ def _with_c(columns: Array, a: Array) -> Array:
 def _with_numpy(b: Array, a: Array) -> Array:
     """The twin, pair by pair."""
     counts = np.empty(len(a), np.int64)
-    for band in bands(a[:, :1], max(1, 2**16 // len(b))):
+    for band in row_strips(a[:, :1], max(1, 2**16 // len(b))):
         shared = a[band, :1] & b[:, 0]
         for word in range(1, a.shape[1]):
             shared |= a[band, word, None] & b[:, word]

@@ -11,7 +11,7 @@ _LONGEST_NUMBER = 25  # with what follows it
 _COPIED_AT_ONCE = 16  # as in c/printing.c
 
 
-class Labels:
+class PackedLabels:
     """Texts laid end to end."""
 
     def __init__(self, texts: Iterable[str]) -> None:
@@ -27,7 +27,7 @@ def table(values: Array, separator: str, has_infinity: bool) -> bytes:
     return text[:size].tobytes()
 
 
-def triples(values: Array, top: int, sources: Labels, targets: Labels) -> bytes:
+def triples(values: Array, top: int, sources: PackedLabels, targets: PackedLabels) -> bytes:
     """For each finite entry, its row's label, its column's and its value. Rows start at `top`."""
     height, width = values.shape
     starts = sources.starts[top : top + height + 1]

@@ -6,10 +6,11 @@ from itertools import count
 
 import numpy as np
 
+from mrjobs.common.arithmetic import ceil_div
 from mrjobs.kernels.algebra.ring import Ring
 from mrjobs.kernels.grid import Grid
 from mrjobs.planning.algebra.matmul import RecursionPlan
-from mrjobs.planning.budget import Budget, Cost, ceil_div
+from mrjobs.planning.budget import Budget, Cost
 from mrjobs.planning.tiling import partial_counts, side_and_memory
 
 FAN_IN = 4  # tiles in one match of the tournament
@@ -149,7 +150,13 @@ class LUPlan:
     ) -> Cost:
         operations = steps * (self.word // 8) ** 2 * 2
         return Cost(
-            machines, self.memory_bytes, entries * self.word, operations, received, None, carried
+            machines=machines,
+            memory_bytes=self.memory_bytes,
+            shuffle_bytes=entries * self.word,
+            operations=operations,
+            received_words=received,
+            distinct_bytes=None,
+            carried_bytes=carried,
         )
 
 

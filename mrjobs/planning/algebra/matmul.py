@@ -8,11 +8,12 @@ from math import prod
 
 import numpy as np
 
+from mrjobs.common.arithmetic import ceil_div
 from mrjobs.errors import InputError
 from mrjobs.kernels.algebra.ring import Ring
 from mrjobs.kernels.grid import Grid
 from mrjobs.planning.algebra.schemes import Scheme
-from mrjobs.planning.budget import Budget, Cost, ceil_div
+from mrjobs.planning.budget import Budget, Cost
 from mrjobs.planning.tiling import (
     AXES,
     LEFT,
@@ -114,7 +115,13 @@ class RecursionPlan:
             received = max(received, max(counts) * cell * self.ring.layers)
             entries += copies * grid.rows * grid.columns * sum(counts) // len(counts)
         word = self.ring.entry_bytes
-        cost = Cost(machines, held * word, entries * word, entries, received)
+        cost = Cost(
+            machines=machines,
+            memory_bytes=held * word,
+            shuffle_bytes=entries * word,
+            operations=entries,
+            received_words=received,
+        )
         strips = ceil_div(grid.tile_height, grid.strip_height)
         return cost.bundled(self.memory_bytes, strips if self.record_bytes else 1)
 
@@ -138,12 +145,12 @@ class RecursionPlan:
             scheme = self.levels[-1]
             terms = list(zip(_term_counts(scheme, LEFT), _term_counts(scheme, RIGHT), strict=True))
         return Cost(
-            machines,
-            _machine_words(self.tile) * self.ring.entry_bytes,
-            shuffled,
-            machines * prod(self.tile) * _effort(self.ring),
-            max(a * height + b * width for a, b in terms) * depth * self.ring.layers,
-            self.stored_bytes((LEFT, RIGHT), len(self.levels) - self.leaves_add),
+            machines=machines,
+            memory_bytes=_machine_words(self.tile) * self.ring.entry_bytes,
+            shuffle_bytes=shuffled,
+            operations=machines * prod(self.tile) * _effort(self.ring),
+            received_words=max(a * height + b * width for a, b in terms) * depth * self.ring.layers,
+            distinct_bytes=self.stored_bytes((LEFT, RIGHT), len(self.levels) - self.leaves_add),
         )
 
     def partial_sums_cost(self, partials: int) -> Cost:

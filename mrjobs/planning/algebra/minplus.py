@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from mrjobs.common.arithmetic import ceil_div
 from mrjobs.kernels.grid import Grid
-from mrjobs.planning.budget import MIB, Budget, Cost, ceil_div
+from mrjobs.planning.budget import MIB, Budget, Cost
 from mrjobs.planning.tiling import (
     AXES,
     SPARE_PIECES,
@@ -84,17 +85,23 @@ class ProductPlan:
         )
         machines = self.count(self.rows) * self.count(self.columns)
         word, received = self.word_bytes, matrices * height * width
-        return Cost(machines, held * word, entries * word, entries, received)
+        return Cost(
+            machines=machines,
+            memory_bytes=held * word,
+            shuffle_bytes=entries * word,
+            operations=entries,
+            received_words=received,
+        )
 
     def product_cost(self) -> Cost:
         height, width = self.tile_shape
         machines = self.result_tiles * self.count(self.inner)
         depth, word = min(self.side, self.inner), self.word_bytes
         return Cost(
-            machines,
-            _machine_words([height, depth, width]) * word,
-            self.result_tiles * (height + width) * self.inner * word,
-            self.result_tiles * height * width * self.inner * max(1, word // 2),
+            machines=machines,
+            memory_bytes=_machine_words([height, depth, width]) * word,
+            shuffle_bytes=self.result_tiles * (height + width) * self.inner * word,
+            operations=self.result_tiles * height * width * self.inner * max(1, word // 2),
             received_words=(height + width) * depth,
             distinct_bytes=(self.rows + self.columns) * self.inner * word,
         )
@@ -103,11 +110,11 @@ class ProductPlan:
         """A round of Floyd-Warshall, through which the rest of the matrix passes."""
         side, word = self.tile_shape[0], self.word_bytes
         return Cost(
-            machines,
-            _machine_words([side] * 3, spare_tiles=1) * word,
-            machines * tiles_received * side**2 * word,
-            products * side**3 * max(1, word // 2),
-            tiles_received * side**2,
+            machines=machines,
+            memory_bytes=_machine_words([side] * 3, spare_tiles=1) * word,
+            shuffle_bytes=machines * tiles_received * side**2 * word,
+            operations=products * side**3 * max(1, word // 2),
+            received_words=tiles_received * side**2,
             distinct_bytes=min(self.result_bytes, (machines + 1) * side**2 * word),
             carried_bytes=max(0, self.result_bytes - (machines + 1) * side**2 * word),
         )
@@ -120,7 +127,13 @@ class ProductPlan:
         received = min(partials, self.fan_in) * piece
         entries = self.result_tiles * height * width * partials
         held = received + SPARE_PIECES * piece
-        cost = Cost(machines, held * word, entries * word, entries, received)
+        cost = Cost(
+            machines=machines,
+            memory_bytes=held * word,
+            shuffle_bytes=entries * word,
+            operations=entries,
+            received_words=received,
+        )
         return cost.bundled(self.memory_bytes, self.pieces_per_tile)
 
     @property

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from mrjobs.common.arithmetic import ceil_div
 from mrjobs.errors import InputError
-from mrjobs.kernels.algebra.pieces import narrowest_type
+from mrjobs.kernels.algebra.coded import narrowest_type
 from mrjobs.kernels.graphs.search import THREAD_BYTES_PER_VERTEX
 from mrjobs.planning.algebra.minplus import plan_product
 from mrjobs.planning.algebra.schemes import Scheme
-from mrjobs.planning.budget import MIB, Budget, Cost, ceil_div, format_size
+from mrjobs.planning.budget import MIB, Budget, Cost, format_size
 from mrjobs.planning.graphs.edges import SENT_BYTES, EdgePlan
 from mrjobs.planning.graphs.squaring import (
     Iteration,
@@ -116,12 +117,12 @@ class DistancePlan:
             arcs * (per_arc + _TREE_OPERATIONS * self.query.paths) + self.n * _VERTEX_OPERATIONS
         )
         return Cost(
-            self.batches,
-            self.graph_bytes + self.batch * self.row_bytes,
-            self.batches * self.edges.size_bytes,
-            arcs * _EDGE_OPERATIONS + self.roots * per_root,
-            self.edges.count,
-            self.edges.size_bytes,
+            machines=self.batches,
+            memory_bytes=self.graph_bytes + self.batch * self.row_bytes,
+            shuffle_bytes=self.batches * self.edges.size_bytes,
+            operations=arcs * _EDGE_OPERATIONS + self.roots * per_root,
+            received_words=self.edges.count,
+            distinct_bytes=self.edges.size_bytes,
         )
 
     def trees_cost(self, chunks: int, rows_received: int) -> Cost:
@@ -132,12 +133,12 @@ class DistancePlan:
         )
         rows = rows_received * self.batch * self.n
         return Cost(
-            machines,
-            self.graph_bytes + self.batch * self.row_bytes,
-            machines * (8 * rows + SENT_BYTES * edges * bool(chunks)),
-            self.roots * (self.edges.count * bool(chunks) + self.n) * _TREE_OPERATIONS,
-            rows + edges * bool(chunks),
-            8 * rows * self.batches + self.edges.size_bytes,
+            machines=machines,
+            memory_bytes=self.graph_bytes + self.batch * self.row_bytes,
+            shuffle_bytes=machines * (8 * rows + SENT_BYTES * edges * bool(chunks)),
+            operations=self.roots * (self.edges.count * bool(chunks) + self.n) * _TREE_OPERATIONS,
+            received_words=rows + edges * bool(chunks),
+            distinct_bytes=8 * rows * self.batches + self.edges.size_bytes,
         )
 
     def projected_seconds(self, budget: Budget) -> float:

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from mrjobs.planning.budget import Budget, Cost, ceil_div
+from mrjobs.common.arithmetic import ceil_div
+from mrjobs.planning.budget import Budget, Cost
 from mrjobs.planning.tiling import even_part, rounded_power
 
 SENT_BYTES, HELD_BYTES = 16, 64  # of an edge: in a record, and while a machine sorts them
@@ -38,11 +39,11 @@ class EdgePlan:
     def relaxing_cost(self) -> Cost:
         n, labels = self.vertices, self.vertices * _LABEL_BYTES
         return Cost(
-            self.chunks,
-            self.held_bytes(self.chunk_edges) + 4 * labels,
-            self.size_bytes + self.chunks * labels,
-            (self.count + n) * _RELAXATION_OPERATIONS,
-            min(self.count, self.chunk_edges) + n,
+            machines=self.chunks,
+            memory_bytes=self.held_bytes(self.chunk_edges) + 4 * labels,
+            shuffle_bytes=self.size_bytes + self.chunks * labels,
+            operations=(self.count + n) * _RELAXATION_OPERATIONS,
+            received_words=min(self.count, self.chunk_edges) + n,
             carried_bytes=self.size_bytes,
         )
 
@@ -50,7 +51,14 @@ class EdgePlan:
         """The machine takes each chunk's labels as they come."""
         n, labels = self.vertices, self.vertices * _LABEL_BYTES
         sent = self.chunks * labels
-        return Cost(1, 4 * labels, sent, sent, self.chunks * n, carried_bytes=self.size_bytes)
+        return Cost(
+            machines=1,
+            memory_bytes=4 * labels,
+            shuffle_bytes=sent,
+            operations=sent,
+            received_words=self.chunks * n,
+            carried_bytes=self.size_bytes,
+        )
 
 
 def chunk_length(vertices: int, edges: int, undirected: bool, budget: Budget) -> int:

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import cache
 from math import ceil, log2, prod
 
+from mrjobs.common.arithmetic import ceil_div
 from mrjobs.errors import InputError
-from mrjobs.planning.budget import Budget, Cost, ceil_div
+from mrjobs.planning.budget import Budget, Cost
 from mrjobs.planning.tiling import even_part, rounded_power
 
 SAMPLE_BYTES = 16
@@ -68,11 +69,11 @@ class FourierPlan:
         sent = self.length if number == 0 else layers * total
         senders = self.shuffles[number - 1].machines if number else 1
         return Cost(
-            this.machines,
-            _COPIES * layers * this.samples * SAMPLE_BYTES,
-            sent * SAMPLE_BYTES,
-            layers * total * ceil(log2(this.size) + 4) * _OPERATIONS_PER_SAMPLE_AND_BIT,
-            self._first_received() if number == 0 else layers * this.samples,
+            machines=this.machines,
+            memory_bytes=_COPIES * layers * this.samples * SAMPLE_BYTES,
+            shuffle_bytes=sent * SAMPLE_BYTES,
+            operations=layers * total * ceil(log2(this.size) + 4) * _OPERATIONS_PER_SAMPLE_AND_BIT,
+            received_words=self._first_received() if number == 0 else layers * this.samples,
             records=this.machines * min(this.size, senders),
         )
 

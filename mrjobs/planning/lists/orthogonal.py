@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
+from mrjobs.common.arithmetic import ceil_div
 from mrjobs.errors import InputError
 from mrjobs.kernels.lists.orthogonal import BLOCK_ROWS, WORD_BITS
-from mrjobs.planning.budget import Budget, Cost, ceil_div
+from mrjobs.planning.budget import Budget, Cost
 from mrjobs.planning.tiling import even_part, rounded_power
 
 _WORD_BYTES = WORD_BITS // 8
@@ -36,11 +37,11 @@ class OrthogonalPlan:
         a, b = (min(self.sublist, length) for length in [*self.lengths, *self.lengths][:2])
         machines = self.machine(self.counts[0] - 1, self.counts[-1] - 1) + 1
         return Cost(
-            machines,
-            max(a, b) * _row_bytes(self.words),
-            machines * (a + b) * self.words * _WORD_BYTES,
-            machines * a * max(b, BLOCK_ROWS) * self.words // _PAIR_WORDS_PER_OPERATION,
-            (a + b) * self.words,
+            machines=machines,
+            memory_bytes=max(a, b) * _row_bytes(self.words),
+            shuffle_bytes=machines * (a + b) * self.words * _WORD_BYTES,
+            operations=machines * a * max(b, BLOCK_ROWS) * self.words // _PAIR_WORDS_PER_OPERATION,
+            received_words=(a + b) * self.words,
             distinct_bytes=sum(self.lengths) * self.words * _WORD_BYTES,
         )
 

@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from mrjobs.common.arithmetic import ceil_div
 from mrjobs.errors import InputError
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.lists.threesum import added
-from mrjobs.planning.budget import Budget, Cost, ceil_div
+from mrjobs.planning.budget import Budget, Cost
 from mrjobs.planning.tiling import rounded_power
 
 ENTRY_BYTES = 16  # a value and its count
@@ -162,21 +163,21 @@ class ThreeSumPlan:
     def sorting_cost(self) -> Cost:
         entries, largest = sum(r.entries for r in self.lists), max(r.largest for r in self.lists)
         return Cost(
-            sum(ranges.count for ranges in self.lists),
-            self.memory_bytes,
-            entries * ENTRY_BYTES,
-            entries * _SORT_OPERATIONS,
-            largest,
+            machines=sum(ranges.count for ranges in self.lists),
+            memory_bytes=self.memory_bytes,
+            shuffle_bytes=entries * ENTRY_BYTES,
+            operations=entries * _SORT_OPERATIONS,
+            received_words=largest,
         )
 
     def solving_cost(self) -> Cost:
         sizes = [ranges.largest for ranges in self.lists * 3][:3]
         return Cost(
-            max(1, self.triples),
-            self.memory_bytes,
-            self.triples * sum(sizes) * ENTRY_BYTES,
-            self.triples * sizes[0] * sizes[1] * _PAIR_OPERATIONS // 2,
-            sum(sizes),
+            machines=max(1, self.triples),
+            memory_bytes=self.memory_bytes,
+            shuffle_bytes=self.triples * sum(sizes) * ENTRY_BYTES,
+            operations=self.triples * sizes[0] * sizes[1] * _PAIR_OPERATIONS // 2,
+            received_words=sum(sizes),
             distinct_bytes=sum(ranges.entries for ranges in self.lists) * ENTRY_BYTES,
         )
 

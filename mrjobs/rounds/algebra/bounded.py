@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from mrjobs.engine.steps.round import Output, Round
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.records.pieces import pack_patch, unpack
-from mrjobs.kernels.algebra import pieces, polynomials
+from mrjobs.formats.records.patches import pack_patch, unpack_coded
+from mrjobs.kernels.algebra import coded, polynomials
 from mrjobs.kernels.grid import Patch, Window
 from mrjobs.planning.algebra.product_choice import BoundedPlan, ProductChoice
 from mrjobs.planning.tiling import LEFT, RIGHT
@@ -39,17 +39,17 @@ def _bounded_rounds(
     def encode(packets: Iterator[Packet]) -> Output:
         """Emits the cell, with x^a for each entry a."""
         received = list(packets)
-        name, parts = received[0].name, list(map(unpack, received))
+        name, parts = received[0].name, list(map(unpack_coded, received))
         cell = grids[name].cell(parts[0].row, parts[0].column)
         low, high = ranges[name]
-        entries = pieces.decode(pieces.minimum(parts, cell))
+        entries = coded.decode(coded.minimum(parts, cell))
         layers = polynomials.evaluate(entries, low, high, len(moduli), moduli[0])
         yield pack_patch(name, Patch(cell.row, cell.column, layers))
 
     def decode(patch: Patch, _: Window) -> Output:
         low = ranges[left][0] + ranges[right][0]
         entries = polynomials.least_exponents(patch.values, low, moduli[0])
-        piece = pieces.encode(patch.row, patch.column, entries)
+        piece = coded.encode(patch.row, patch.column, entries)
         return finish(piece) if piece else []
 
     encoding = Round(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from mrjobs.engine.steps.round import WARNING, Everything, Note, Output, Round, Routed
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.results.answer import Row, answer_packets
+from mrjobs.formats.results.answer import AnswerLine, answer_packets
 from mrjobs.formats.values.formatting import format_number
 from mrjobs.kernels.algebra.determinant import Determinant
 from mrjobs.kernels.algebra.lu import EPSILON
@@ -30,10 +30,16 @@ def determinant_round(plan: LUPlan) -> Round:
             yield _DOUBTFUL
         yield from answer_packets(_rows(Determinant(**fields["determinant"]), plan.dtype))
 
-    return Round("determinant", Cost(1, KIB, KIB, 1), route, work, Everything())
+    return Round(
+        "determinant",
+        Cost(machines=1, memory_bytes=KIB, shuffle_bytes=KIB, operations=1),
+        route,
+        work,
+        Everything(),
+    )
 
 
-def _rows(determinant: Determinant, dtype: str) -> list[Row]:
+def _rows(determinant: Determinant, dtype: str) -> list[AnswerLine]:
     real, imaginary = (x if isinstance(x, str) else format_number(x) for x in determinant.parts())
     sign, value = format_number(determinant.sign.real), real
     if dtype == "complex128":

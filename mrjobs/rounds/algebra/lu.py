@@ -13,7 +13,7 @@ import numpy as np
 from mrjobs.engine.steps.round import Output, Round, Routed, Verdict
 from mrjobs.engine.steps.schedule import Loop
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.records.pieces import pack_patch, unpack_patch
+from mrjobs.formats.records.patches import pack_patch, unpack_patch
 from mrjobs.formats.results.manifest import INDICES
 from mrjobs.kernels.algebra import lu
 from mrjobs.kernels.algebra.ring import Ring, dense

@@ -7,13 +7,13 @@ subproblem's own coordinates. What no packet covers is 0.
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
+from mrjobs.common.arithmetic import ceil_div
 from mrjobs.engine.steps.round import Output, Round, Routed
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.records.pieces import pack_patch, unpack_patch
+from mrjobs.formats.records.patches import pack_patch, unpack_patch
 from mrjobs.kernels.algebra.ring import Term
 from mrjobs.kernels.grid import Patch, Window
 from mrjobs.planning.algebra.matmul import RecursionPlan
-from mrjobs.planning.budget import ceil_div
 from mrjobs.planning.tiling import AXES, LEFT, RESULT, RIGHT
 
 _PARTIAL = "partial"

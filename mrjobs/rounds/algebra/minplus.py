@@ -7,15 +7,15 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from mrjobs.common.arithmetic import ceil_div
 from mrjobs.engine.steps.round import Note, Output, Round, Routed, Work
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.records.pieces import pack, unpack
-from mrjobs.kernels.algebra import pieces
-from mrjobs.kernels.algebra.pieces import Piece, RunningMinimum
+from mrjobs.formats.records.patches import pack_coded, unpack_coded
+from mrjobs.kernels.algebra import coded
+from mrjobs.kernels.algebra.coded import CodedPatch, RunningMinimum
 from mrjobs.kernels.graphs.closure import times
 from mrjobs.kernels.grid import Grid, Window
 from mrjobs.planning.algebra.minplus import ProductPlan
-from mrjobs.planning.budget import ceil_div
 from mrjobs.planning.tiling import LEFT, RESULT, RIGHT
 
 # Noted by the last round of a squaring if the square differs from the matrix.
@@ -24,7 +24,7 @@ CHANGED = "changed"
 _LEFT, _RIGHT, _PARTIAL = "left", "right", "partial"
 
 # Turns a finished piece into output.
-Finish = Callable[[Piece], Output]
+Finish = Callable[[CodedPatch], Output]
 
 
 @dataclass(frozen=True)
@@ -78,9 +78,9 @@ class MinPlusProduct:
             return
         # Where k = j the left tile is the old (i, j), which spares sending it along to compare.
         k = left.column // plan.side
-        same = self._is_squaring and left.column == right.column and pieces.equal(product, left)
+        same = self._is_squaring and left.column == right.column and coded.equal(product, left)
         del left, right
-        for piece in pieces.cut(product, plan.piece_height, plan.piece_width):
+        for piece in coded.cut(product, plan.piece_height, plan.piece_width):
             yield from self._pass_on(piece, k, plan.count(plan.inner), same)
 
     def _minima(self, title: str, partials: int) -> Round:
@@ -97,23 +97,23 @@ class MinPlusProduct:
             """Emits their minimum, as partial result number k / fan_in."""
             lowest = old = None
             for packet in packets:
-                piece = unpack(packet)
+                piece = unpack_coded(packet)
                 if lowest is None:
                     window = Window(piece.row, piece.column, *piece.values.shape)
                     lowest = RunningMinimum(window, plan.memory_bytes // 4)
                 lowest.add(piece)
                 old = piece if packet.fields["same"] else old
             assert lowest is not None
-            result = pieces.tightened(lowest.result())
-            same = old is not None and pieces.equal(result, old)
+            result = coded.tightened(lowest.result())
+            same = old is not None and coded.equal(result, old)
             return self._pass_on(result, packet.fields["k"] // plan.fan_in, groups, same)
 
         return Round(f"{title}minima", plan.minima_cost(partials), route, work, (_PARTIAL,))
 
-    def _pass_on(self, piece: Piece, k: int, partials: int, same: bool) -> Output:
+    def _pass_on(self, piece: CodedPatch, k: int, partials: int, same: bool) -> Output:
         """`same` says that the piece equals that of the matrix being squared."""
         if partials > 1:
-            yield pack(_PARTIAL, piece, k=k, same=same)
+            yield pack_coded(_PARTIAL, piece, k=k, same=same)
             return
         i, j = piece.row // self.plan.side, piece.column // self.plan.side
         is_mirrored = self.plan.symmetric and i != j
@@ -122,16 +122,16 @@ class MinPlusProduct:
             yield Note(CHANGED)
         yield from self.finish(piece)
         if is_mirrored:
-            yield from self.finish(pieces.transposed(piece))
+            yield from self.finish(coded.transposed(piece))
 
 
 def assemble(
     packets: Iterator[Packet], grids: dict[str, Grid], word_bytes: int
-) -> dict[str, Piece]:
+) -> dict[str, CodedPatch]:
     """For each name, the tile that its pieces make up."""
     tiles: dict[str, RunningMinimum] = {}
     for packet in packets:
-        piece = unpack(packet)
+        piece = unpack_coded(packet)
         if packet.name not in tiles:
             window = grids[packet.name].tile(piece.row, piece.column)
             tiles[packet.name] = RunningMinimum(window, window.height * window.width * word_bytes)
@@ -139,10 +139,10 @@ def assemble(
     return {name: tile.result() for name, tile in tiles.items()}
 
 
-def in_pieces(plan: ProductPlan, name: str, tile: Piece | None) -> Iterator[Packet]:
+def in_pieces(plan: ProductPlan, name: str, tile: CodedPatch | None) -> Iterator[Packet]:
     """A tile, as records that are small enough."""
-    parts = pieces.cut(tile, plan.piece_height, plan.piece_width) if tile else ()
-    return (pack(name, part) for part in parts)
+    parts = coded.cut(tile, plan.piece_height, plan.piece_width) if tile else ()
+    return (pack_coded(name, part) for part in parts)
 
 
 def tile_round(
@@ -164,6 +164,6 @@ def tile_round(
     return Round(title, cost, route, work, [*reads, vector])
 
 
-def square_tiles(plan: ProductPlan, packets: Iterable[Packet]) -> dict[str, Piece]:
+def square_tiles(plan: ProductPlan, packets: Iterable[Packet]) -> dict[str, CodedPatch]:
     """`assemble`, where every matrix has the result's shape."""
     return assemble(iter(packets), defaultdict(lambda: plan.grid(RESULT)), plan.word_bytes)

@@ -19,7 +19,7 @@ from mrjobs.engine.steps.round import (
 from mrjobs.engine.steps.schedule import Loop
 from mrjobs.errors import InputError, SingularMatrixError
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.records.pieces import pack_patch, unpack_patch
+from mrjobs.formats.records.patches import pack_patch, unpack_patch
 from mrjobs.kernels.algebra import lu
 from mrjobs.kernels.algebra.ring import dense
 from mrjobs.kernels.grid import Patch, Window

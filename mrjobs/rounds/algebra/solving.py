@@ -10,7 +10,7 @@ from mrjobs.engine.steps.round import REMARK, WARNING, Note, Notes, Output, Roun
 from mrjobs.engine.steps.schedule import Loop
 from mrjobs.errors import InputError, SingularMatrixError
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.records.pieces import pack_patch
+from mrjobs.formats.records.patches import pack_patch
 from mrjobs.kernels.algebra import lu
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Patch, Window

@@ -18,14 +18,14 @@ from mrjobs.formats.values.formatting import format_number
 from mrjobs.formats.values.numbers import NumberFormat
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.graphs.graph import Adjacency, no_path
-from mrjobs.kernels.graphs.relaxation import Cycle, Labels
+from mrjobs.kernels.graphs.relaxation import Cycle, Estimates
 from mrjobs.planning.graphs.distances import Query
 from mrjobs.planning.graphs.edges import EdgePlan
 from mrjobs.rounds.algebra.minplus import CHANGED
 from mrjobs.rounds.graphs.edges import EDGES, adjacency, chunk_of
 from mrjobs.rounds.graphs.squaring import DOUBTFUL_CYCLE
 
-LABELS = "labels"
+ESTIMATES = "labels"
 
 _FOUND, _CYCLE = "cycle found", "cycle"
 _VERTICES_NAMED = 24
@@ -60,7 +60,7 @@ class CycleError:
 @dataclass(frozen=True)
 class BellmanFord:
     """From the query's sources; failing those, backwards from its targets; else from everywhere.
-    It ends with LABELS, unless it gives a cycle to `found`."""
+    It ends with ESTIMATES, unless it gives a cycle to `found`."""
 
     plan: EdgePlan
     query: Query
@@ -72,11 +72,11 @@ class BellmanFord:
     def is_backward(self) -> bool:
         return self.query.sources is None and self.query.targets is not None
 
-    def start(self) -> Labels:
+    def start(self) -> Estimates:
         starts = self.query.targets if self.is_backward else self.query.sources
-        return Labels.at_start(self.plan.vertices, starts, self.plan.dtype)
+        return Estimates.at_start(self.plan.vertices, starts, self.plan.dtype)
 
-    def relax(self, labels: Labels, graph: Adjacency) -> tuple[Cycle | None, list[Note]]:
+    def relax(self, labels: Estimates, graph: Adjacency) -> tuple[Cycle | None, list[Note]]:
         """On one machine. The notes say if rounding may have hidden a cycle."""
         graph = graph.reversed() if self.is_backward else graph
         if cycle := labels.relax(graph, self.plan.tolerance):
@@ -103,7 +103,7 @@ class BellmanFord:
         title, rounds_left = f"Bellman-Ford {turn + 1}, ", 2 * (self.plan.vertices - turn)
         relax = self._relaxing(f"{title}relax", is_first=turn == 0)
         merge = on_one_machine(
-            f"{title}merge", self.plan.merging_cost(), self._merge, [LABELS, _FOUND]
+            f"{title}merge", self.plan.merging_cost(), self._merge, [ESTIMATES, _FOUND]
         )
         merge.verdict = lambda notes: self.check(notes) + (0 if CHANGED in notes else rounds_left)
         return [relax, merge]
@@ -115,7 +115,7 @@ class BellmanFord:
             cost,
             self.to_chunks,
             self._relax_chunk,
-            [EDGES, LABELS],
+            [EDGES, ESTIMATES],
             {EDGES: EDGES} if keeps else {},
         )
         step.revise(received_words=cost.received_words - self.plan.vertices * is_first)
@@ -149,7 +149,7 @@ class BellmanFord:
             if self.settled and self.plan.chunks == 1:
                 yield from self.settled()
             else:
-                yield Packet(LABELS, {"chunk": chunk, "changed": changed}, labels.arrays)
+                yield Packet(ESTIMATES, {"chunk": chunk, "changed": changed}, labels.arrays)
 
     def _merge(self, packets: Iterator[Packet]) -> Output:
         """Ties go to the first chunk: mixing two chunks' edges could close a cycle of weight 0."""
@@ -173,11 +173,11 @@ class BellmanFord:
             yield from self.settled()
         else:
             yield from [Note(CHANGED)] if changed else ()
-            yield Packet(LABELS, {}, best.arrays)
+            yield Packet(ESTIMATES, {}, best.arrays)
 
 
-def _unpack(packet: Packet) -> Labels:
-    return Labels(*(packet.array(index).copy() for index in range(3)))
+def _unpack(packet: Packet) -> Estimates:
+    return Estimates(*(packet.array(index).copy() for index in range(3)))
 
 
 def reached(distances: Array) -> Array:

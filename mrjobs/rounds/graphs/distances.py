@@ -6,18 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from mrjobs.engine.steps.round import Output, Round, apart, carrying
+from mrjobs.engine.steps.round import Output, Round, carrying, split_off
 from mrjobs.engine.steps.schedule import Loop
-from mrjobs.formats.arrays.matrix_input import as_pieces
+from mrjobs.formats.arrays.matrix_input import as_coded_patches
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.records.pieces import pack
+from mrjobs.formats.records.patches import pack_coded
 from mrjobs.formats.values.numbers import NumberFormat
 from mrjobs.kernels.graphs.graph import edges_of, no_path
 from mrjobs.kernels.grid import Grid, Patch
 from mrjobs.planning.graphs.distances import FLOYD_WARSHALL, SEARCH, STORED, ZWICK, DistancePlan
 from mrjobs.planning.tiling import LEFT
 from mrjobs.rounds.algebra.minplus import in_pieces, square_tiles, tile_round
-from mrjobs.rounds.graphs.cycles import LABELS, BellmanFord, CycleError, reached
+from mrjobs.rounds.graphs.cycles import ESTIMATES, BellmanFord, CycleError, reached
 from mrjobs.rounds.graphs.edges import EDGES, adjacency, edge_packets, no_edges
 from mrjobs.rounds.graphs.floyd_warshall import FloydWarshall
 from mrjobs.rounds.graphs.search import SearchRound
@@ -104,7 +104,7 @@ class Distances:
         plan = self.plan
 
         def prune(packets: Iterator[Packet]) -> Output:
-            labels, others = apart(LABELS, packets)
+            labels, others = split_off(ESTIMATES, packets)
             edges = list(others)
             distances = labels[0].array()
             graph = adjacency(plan.edges, edges).among(reached(distances))
@@ -119,17 +119,17 @@ class Distances:
 
         keeps = {
             name: name
-            for name, is_kept in ((EDGES, plan.query.paths), (LABELS, plan.reweights))
+            for name, is_kept in ((EDGES, plan.query.paths), (ESTIMATES, plan.reweights))
             if is_kept
         }
-        cost, reads = plan.edges.relaxing_cost(), (EDGES, LABELS)
+        cost, reads = plan.edges.relaxing_cost(), (EDGES, ESTIMATES)
         return Round("keep what is reached", cost, relaxation.to_chunks, prune, reads, keeps)
 
     def _restoring_round(self, relaxation: BellmanFord) -> Round:
         product = self.plan.matrix.product
 
         def restore(packets: Iterator[Packet]) -> Output:
-            labels, others = apart(LABELS, packets)
+            labels, others = split_off(ESTIMATES, packets)
             for tile in square_tiles(product, others).values():
                 heights, (height, width) = (
                     relaxation.potentials(labels[0].array()),
@@ -138,7 +138,7 @@ class Distances:
                 rises = heights[tile.column :][:width] - heights[tile.row :][:height, None]
                 yield from in_pieces(product, DISTANCES, replace(tile, values=tile.values + rises))
 
-        return tile_round(product, "restore the weights", [DISTANCES], restore, LABELS)
+        return tile_round(product, "restore the weights", [DISTANCES], restore, ESTIMATES)
 
     def _diagonal(self) -> Iterator[Packet]:
         loops = np.arange(self.plan.n)
@@ -166,8 +166,10 @@ class Distances:
 
     def _pack(self, patch: Patch) -> Iterator[Packet]:
         is_named = self.plan.algorithm == FLOYD_WARSHALL
-        for piece in as_pieces(patch, self.grid):
-            yield pack(self._floyd_warshall.input_name(piece) if is_named else DISTANCES, piece)
+        for piece in as_coded_patches(patch, self.grid):
+            yield pack_coded(
+                self._floyd_warshall.input_name(piece) if is_named else DISTANCES, piece
+            )
 
 
 def _carrying(size_bytes: int, part: Round | Loop) -> Round | Loop:

@@ -12,12 +12,12 @@ from mrjobs.engine.steps.round import (
     Output,
     Round,
     Routed,
-    apart,
     carrying,
     on_one_machine,
+    split_off,
 )
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.results.answer import Row, answer_packets
+from mrjobs.formats.results.answer import AnswerLine, answer_packets
 from mrjobs.formats.values.numbers import NumberFormat
 from mrjobs.kernels.algebra.minplus import infinity
 from mrjobs.kernels.arrays import Array
@@ -71,7 +71,7 @@ class Eccentricities:
             yield from answer_packets([["radius", inf]])
             return
         centers = self.vertices[self._reaches_all][largest == largest.min()]
-        radius: Row = ["radius", self.numbers.value(largest.min().item())]
+        radius: AnswerLine = ["radius", self.numbers.value(largest.min().item())]
         yield from answer_packets([radius, *(["center", self.labels[v]] for v in centers)])
 
     def every_vertex(self) -> Output:
@@ -98,7 +98,13 @@ class Reduction:
         """A search has made the summaries already."""
         n, product = self.plan.n, self.plan.matrix.product
         parts = 1 if self.plan.algorithm == SEARCH else product.count(n)
-        cost = Cost(1, n * _ANSWER_BYTES, parts * n * _SUMMARY_BYTES, parts * n, parts * n)
+        cost = Cost(
+            machines=1,
+            memory_bytes=n * _ANSWER_BYTES,
+            shuffle_bytes=parts * n * _SUMMARY_BYTES,
+            operations=parts * n,
+            received_words=parts * n,
+        )
         total = on_one_machine("over all sources", cost, self._total, [_SUMMARY])
         if self.plan.algorithm == SEARCH:
             return [total]
@@ -148,7 +154,7 @@ class Reduction:
         yield Packet(_COMPONENT, {}, (largest_class(firsts),))
 
     def _summarise(self, packets: Iterator[Packet]) -> Output:
-        component, others = apart(_COMPONENT, packets)
+        component, others = split_off(_COMPONENT, packets)
         for tile in square_tiles(self.plan.matrix.product, others).values():
             sources = np.arange(tile.row, tile.row + len(tile.values))
             yield summary_packet(sources, Summary.of(tile, *(p.array() for p in component)))

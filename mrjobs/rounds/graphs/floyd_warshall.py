@@ -13,7 +13,7 @@ from itertools import chain
 from mrjobs.engine.steps.round import Note, Notes, Output, Round, Routed, on_one_machine
 from mrjobs.engine.steps.schedule import Loop
 from mrjobs.formats.records.packets import Packet
-from mrjobs.kernels.algebra.pieces import Piece
+from mrjobs.kernels.algebra.coded import CodedPatch
 from mrjobs.kernels.graphs.closure import closure, lowered, times
 from mrjobs.planning.graphs.squaring import SquaringPlan
 from mrjobs.rounds.algebra.minplus import in_pieces, square_tiles
@@ -33,7 +33,7 @@ class FloydWarshall:
     vertices: Sequence[str]
     may_have_cycle: bool
 
-    def input_name(self, piece: Piece) -> str:
+    def input_name(self, piece: CodedPatch) -> str:
         return self._name(0, piece.row // self._side, piece.column // self._side)
 
     def rounds(self) -> list[Round | Loop]:
@@ -132,10 +132,10 @@ class FloydWarshall:
             name = self._name(k + 1, tile.row // self._side, tile.column // self._side)
             yield from self._emit(name, tile, closes=name == _PIVOT)
 
-    def _emit(self, name: str, tile: Piece | None, closes: bool = False) -> Output:
+    def _emit(self, name: str, tile: CodedPatch | None, closes: bool = False) -> Output:
         notes: list[Note] = []
 
-        def check(square: Piece) -> None:
+        def check(square: CodedPatch) -> None:
             notes.extend(checked_diagonal(square, 0)[1])  # floats come without negative weights
             if notes:
                 raise _NegativeCycleFound

@@ -10,9 +10,9 @@ import numpy as np
 
 from mrjobs.engine.steps.round import Output, Round, Routed, carrying, on_one_machine
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.records.pieces import pack
-from mrjobs.kernels.algebra import pieces
-from mrjobs.kernels.arrays import Array, bands
+from mrjobs.formats.records.patches import pack_coded
+from mrjobs.kernels.algebra import coded
+from mrjobs.kernels.arrays import Array, row_strips
 from mrjobs.kernels.graphs.graph import no_path, widened
 from mrjobs.kernels.graphs.relaxation import Cycle
 from mrjobs.planning.algebra.minplus import ProductPlan
@@ -35,7 +35,9 @@ class NegativeTriangle:
 
     def rounds(self) -> list[Round]:
         plan, kept, tiles = self.plan, {ADJACENCY: ADJACENCY}, self.plan.count(self.plan.rows)
-        product = MinPlusProduct(plan, ADJACENCY, ADJACENCY, lambda x: [pack(_PATHS, x)]).rounds()
+        product = MinPlusProduct(
+            plan, ADJACENCY, ADJACENCY, lambda x: [pack_coded(_PATHS, x)]
+        ).rounds()
         product[0].keeps = kept
         close = Round(
             "close the paths",
@@ -46,7 +48,10 @@ class NegativeTriangle:
             kept,
         )
         lightest = on_one_machine(
-            "the lightest", Cost(1, KIB, tiles**2 * KIB, tiles**2), self._lightest, [_CANDIDATE]
+            "the lightest",
+            Cost(machines=1, memory_bytes=KIB, shuffle_bytes=tiles**2 * KIB, operations=tiles**2),
+            self._lightest,
+            [_CANDIDATE],
         )
         sides = Round(
             "its other edges",
@@ -55,7 +60,13 @@ class NegativeTriangle:
             self._sides,
             (ADJACENCY, _PAIR),
         )
-        cost = Cost(1, 128 * plan.rows, 16 * plan.rows, plan.rows, 2 * plan.rows)
+        cost = Cost(
+            machines=1,
+            memory_bytes=128 * plan.rows,
+            shuffle_bytes=16 * plan.rows,
+            operations=plan.rows,
+            received_words=2 * plan.rows,
+        )
         name = on_one_machine("name it", cost, self._name, [_SIDE])
         for step in (product[0], close, sides) if plan.symmetric else ():  # A and its mirror image
             step.revise(received_words=2 * step.cost.received_words)
@@ -71,10 +82,10 @@ class NegativeTriangle:
         tiles = square_tiles(self.plan, packets)
         if len(tiles) < 2:
             return
-        paths, closing, candidates = tiles[_PATHS], pieces.transposed(tiles[ADJACENCY]), []
-        for band in bands(paths.values, 2**16):
+        paths, closing, candidates = tiles[_PATHS], coded.transposed(tiles[ADJACENCY]), []
+        for band in row_strips(paths.values, 2**16):
             sums = _sums(
-                *(pieces.decode(replace(x, values=x.values[band])) for x in (paths, closing))
+                *(coded.decode(replace(x, values=x.values[band])) for x in (paths, closing))
             )
             i, j = divmod(int(sums.argmin()), sums.shape[1])
             candidates.append(
@@ -106,9 +117,9 @@ class NegativeTriangle:
             return
         _, u, w = pair.fields["triangle"]
         for tile in square_tiles(self.plan, (p for p in received if p is not pair)).values():
-            for side, (lines, vertex) in enumerate([(tile, u), (pieces.transposed(tile), w)]):
+            for side, (lines, vertex) in enumerate([(tile, u), (coded.transposed(tile), w)]):
                 if 0 <= vertex - lines.row < len(lines.values):
-                    weights = pieces.decode(replace(lines, values=lines.values[vertex - lines.row]))
+                    weights = coded.decode(replace(lines, values=lines.values[vertex - lines.row]))
                     yield Packet(
                         _SIDE, {**pair.fields, "side": side, "start": lines.column}, (weights,)
                     )

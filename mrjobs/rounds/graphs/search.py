@@ -8,7 +8,7 @@ import numpy as np
 from mrjobs.engine.steps.round import Note, Output, Round, Routed
 from mrjobs.formats.records.packets import Packet
 from mrjobs.kernels import native
-from mrjobs.kernels.algebra import pieces
+from mrjobs.kernels.algebra import coded
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.graphs.graph import Adjacency, largest_strong_component
 from mrjobs.kernels.graphs.search import BIT_SOURCES, THREAD_BYTES_PER_VERTEX, Search
@@ -85,8 +85,10 @@ class SearchRound:
         if self._plan.query.paths:
             return selection.with_paths(rows, prepared.graph)
         if self._plan.is_backward:
-            return selection.result(pieces.taken(pieces.transposed(rows), selection.sources, None))
-        return selection.result(pieces.taken(rows, None, selection.targets))
+            return selection.result(
+                coded.select_rows_and_columns(coded.transposed(rows), selection.sources, None)
+            )
+        return selection.result(coded.select_rows_and_columns(rows, None, selection.targets))
 
     def _prepare(self, packets: list[Packet]) -> _Prepared:
         plan, graph = self._plan, adjacency(self._plan.edges, packets)

@@ -10,11 +10,11 @@ import numpy as np
 from mrjobs.engine.steps.round import Note, Output, Round, Routed, carrying
 from mrjobs.engine.steps.schedule import Loop
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.records.pieces import pack, pack_patch, unpack, unpack_patch
+from mrjobs.formats.records.patches import pack_coded, pack_patch, unpack_coded, unpack_patch
 from mrjobs.formats.results.manifest import INDICES
-from mrjobs.kernels.algebra import pieces
-from mrjobs.kernels.algebra.pieces import Piece
-from mrjobs.kernels.arrays import Array, bands
+from mrjobs.kernels.algebra import coded
+from mrjobs.kernels.algebra.coded import CodedPatch
+from mrjobs.kernels.arrays import Array, row_strips
 from mrjobs.kernels.graphs import relaxation
 from mrjobs.kernels.graphs.graph import Adjacency
 from mrjobs.kernels.grid import Grid, Patch, Window
@@ -39,25 +39,29 @@ class Selection:
     def targets(self) -> Array | None:
         return _listed(self.plan.query.targets)
 
-    def records(self, name: str, piece: Piece | None) -> Iterator[Packet]:
+    def records(self, name: str, piece: CodedPatch | None) -> Iterator[Packet]:
         if piece:
             width = piece.values.shape[1]
             most = (self.plan.record_bytes or piece.nbytes) // piece.values.itemsize
-            yield from (pack(name, part) for part in pieces.cut(piece, max(1, most // width), most))
+            yield from (
+                pack_coded(name, part) for part in coded.cut(piece, max(1, most // width), most)
+            )
 
-    def result(self, piece: Piece | None) -> Iterator[Packet]:
+    def result(self, piece: CodedPatch | None) -> Iterator[Packet]:
         """A rectangle that is numbered as the result is, without what passes the limit."""
-        return self.records(DISTANCES, piece and pieces.at_most(piece, self.plan.query.limit))
+        return self.records(DISTANCES, piece and coded.at_most(piece, self.plan.query.limit))
 
-    def with_paths(self, rows: Piece, graph: Adjacency | None, keys: Array | None = None) -> Output:
+    def with_paths(
+        self, rows: CodedPatch, graph: Adjacency | None, keys: Array | None = None
+    ) -> Output:
         """Whole rows of distances, as result and as predecessors; from `keys` or from `graph`."""
-        distances = pieces.decode(rows)
+        distances = coded.decode(rows)
         if keys is None:
             assert graph is not None
             keys = self._first_keys(rows)
             relaxation.lower_keys(graph, distances, keys, self.plan.edges.tolerance)
         yield from self._in_bands(INDICES, rows.row, relaxation.predecessors(keys, distances))
-        yield from self.result(pieces.taken(rows, None, self.targets))
+        yield from self.result(coded.select_rows_and_columns(rows, None, self.targets))
 
     def rounds(self) -> list[Round | Loop]:
         """What follows an algorithm that leaves the whole matrix in tiles."""
@@ -82,9 +86,9 @@ class Selection:
         plan = self.plan
         tile = square_tiles(plan.matrix.product, packets)[DISTANCES]
         if not plan.query.paths:
-            yield from self.result(pieces.taken(tile, self.sources, self.targets))
-        elif rows := pieces.taken(tile, self.sources, None):
-            for part in pieces.cut_on(rows, self._batches):
+            yield from self.result(coded.select_rows_and_columns(tile, self.sources, self.targets))
+        elif rows := coded.select_rows_and_columns(tile, self.sources, None):
+            for part in coded.cut_on(rows, self._batches):
                 yield from self.records(_ROWS, part)
 
     @property
@@ -122,11 +126,13 @@ class Selection:
             chunk = chunk_of(self.plan.edges, packet)
             yield from ((batch * chunks + chunk, packet) for batch in range(self.plan.batches))
 
-    def _received(self, packets: Iterator[Packet]) -> tuple[Piece, Array | None, Adjacency | None]:
+    def _received(
+        self, packets: Iterator[Packet]
+    ) -> tuple[CodedPatch, Array | None, Adjacency | None]:
         received = list(packets)
         parts, keys, edges = ([p for p in received if p.name == x] for x in (_ROWS, _KEYS, EDGES))
         window = self._batches.tile(parts[0].fields["row"], 0)
-        rows = pieces.minimum(list(map(unpack, parts)), window)
+        rows = coded.minimum(list(map(unpack_coded, parts)), window)
         graph = adjacency(self.plan.edges, edges) if edges else None
         return rows, _least_keys(keys, window) if keys else None, graph
 
@@ -135,7 +141,7 @@ class Selection:
         assert graph is not None
         keys = self._first_keys(rows) if keys is None else keys
         before = keys.copy()
-        relaxation.lower_keys(graph, pieces.decode(rows), keys, self.plan.edges.tolerance)
+        relaxation.lower_keys(graph, coded.decode(rows), keys, self.plan.edges.tolerance)
         return self._in_bands(_KEYS, rows.row, keys, changed=not np.array_equal(keys, before))
 
     def _merge(self, packets: Iterator[Packet]) -> Output:
@@ -152,14 +158,16 @@ class Selection:
         rows, keys, graph = self._received(packets)
         return self.with_paths(rows, graph, keys)
 
-    def _first_keys(self, rows: Piece) -> Array:
+    def _first_keys(self, rows: CodedPatch) -> Array:
         sources = np.arange(rows.row, rows.row + len(rows.values))
         return relaxation.first_keys(
             sources if self.sources is None else self.sources[sources], self.plan.n
         )
 
     def _in_bands(self, name: str, top: int, values: Array, **fields: bool) -> Iterator[Packet]:
-        for band in bands(values, (self.plan.record_bytes or values.nbytes) // values.itemsize):
+        for band in row_strips(
+            values, (self.plan.record_bytes or values.nbytes) // values.itemsize
+        ):
             yield pack_patch(name, Patch(top + band.start, 0, values[band]), **fields)
 
 
@@ -168,7 +176,7 @@ def _listed(vertices: list[int] | None) -> Array | None:
 
 
 def _least_keys(packets: list[Packet], window: Window) -> Array:
-    keys = np.full((window.height, window.width), pieces.INTEGER_INFINITY)
+    keys = np.full((window.height, window.width), coded.INTEGER_INFINITY)
     for packet in packets:
         _lower(keys, window, packet)
     return keys

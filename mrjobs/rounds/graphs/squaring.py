@@ -8,8 +8,8 @@ import numpy as np
 
 from mrjobs.engine.steps.round import WARNING, Note, Notes, Output, Round
 from mrjobs.errors import NegativeCycleError
-from mrjobs.formats.records.pieces import pack
-from mrjobs.kernels.algebra.pieces import Piece, decode
+from mrjobs.formats.records.patches import pack_coded
+from mrjobs.kernels.algebra.coded import CodedPatch, decode
 from mrjobs.planning.graphs.squaring import SquaringPlan
 from mrjobs.rounds.algebra.minplus import CHANGED, MinPlusProduct
 
@@ -26,9 +26,9 @@ def squaring_rounds(
 ) -> list[Round]:
     """After t squarings, `matrix` holds the lightest walks of at most 2^t edges."""
 
-    def finish(piece: Piece) -> Output:
+    def finish(piece: CodedPatch) -> Output:
         piece, notes = checked_diagonal(piece, plan.rounding_error)
-        return [*notes, pack(matrix, piece)]
+        return [*notes, pack_coded(matrix, piece)]
 
     def verdict(rounds_left: int, notes: Notes) -> int:
         raise_on_negative_cycle(notes, vertices)
@@ -53,7 +53,7 @@ def raise_on_negative_cycle(notes: Notes, vertices: Sequence[str]) -> None:
         )
 
 
-def checked_diagonal(piece: Piece, rounding_error: float) -> tuple[Piece, list[Note]]:
+def checked_diagonal(piece: CodedPatch, rounding_error: float) -> tuple[CodedPatch, list[Note]]:
     """Notes a negative cycle, and clears an entry that only rounding may have put below 0."""
     offset = piece.row - piece.column
     diagonal = decode(replace(piece, values=piece.values.diagonal(offset)))

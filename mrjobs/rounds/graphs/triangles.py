@@ -11,7 +11,7 @@ import numpy as np
 
 from mrjobs.engine.steps.round import Output, Round, Routed, Work, carrying, on_one_machine
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.records.pieces import pack_patch, unpack_patch
+from mrjobs.formats.records.patches import pack_patch, unpack_patch
 from mrjobs.formats.results.answer import answer_packets
 from mrjobs.kernels.algebra.integers import recover
 from mrjobs.kernels.arrays import Array
@@ -43,8 +43,20 @@ class Triangles:
         """Ends with the count, and the triangle whose first and last vertex come first."""
         cells, n = self.plan.grid(RESULT).cell_count, len(self.vertices)
         left, right = _FACTORS
-        total = Cost(1, _COUNT_BYTES, cells * _COUNT_BYTES, cells, carried_bytes=n * n)
-        naming = Cost(1, 2 * 8 * n, 2 * 8 * n, n, 2 * n)
+        total = Cost(
+            machines=1,
+            memory_bytes=_COUNT_BYTES,
+            shuffle_bytes=cells * _COUNT_BYTES,
+            operations=cells,
+            carried_bytes=n * n,
+        )
+        naming = Cost(
+            machines=1,
+            memory_bytes=2 * 8 * n,
+            shuffle_bytes=2 * 8 * n,
+            operations=n,
+            received_words=2 * n,
+        )
         return [
             self._by_cell("merge parallel edges", (self.edges,), self._merge_edges),
             *carrying(n * n, RingProduct(self.plan, left, right, self._paths).rounds()),

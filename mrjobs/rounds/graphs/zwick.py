@@ -8,9 +8,9 @@ import numpy as np
 
 from mrjobs.engine.steps.round import Note, Notes, Output, Round, carrying
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.records.pieces import pack
-from mrjobs.kernels.algebra import pieces
-from mrjobs.kernels.algebra.pieces import Piece
+from mrjobs.formats.records.patches import pack_coded
+from mrjobs.kernels.algebra import coded
+from mrjobs.kernels.algebra.coded import CodedPatch
 from mrjobs.planning.graphs.squaring import Iteration, SquaringPlan
 from mrjobs.planning.tiling import LEFT, RIGHT
 from mrjobs.rounds.algebra.bounded import product_rounds
@@ -49,14 +49,18 @@ class Zwick:
         tile = square_tiles(plan, packets)[self.matrix]
         yield from in_pieces(plan, self.matrix, tile)
         sample = None if iteration.sample is None else np.array(iteration.sample)
-        columns, rows = pieces.taken(tile, None, sample), pieces.taken(tile, sample, None)
+        columns, rows = (
+            coded.select_rows_and_columns(tile, None, sample),
+            coded.select_rows_and_columns(tile, sample, None),
+        )
         for name, matrix, factor in (_COLUMNS, LEFT, columns), (_ROWS, RIGHT, rows):
-            for cell in pieces.cut_on(factor, iteration.product.grid(matrix)) if factor else ():
+            for cell in coded.cut_on(factor, iteration.product.grid(matrix)) if factor else ():
                 yield from in_pieces(plan, name, cell)
 
-    def _on_tiles(self, piece: Piece) -> Output:
+    def _on_tiles(self, piece: CodedPatch) -> Output:
         return (
-            pack(_THROUGH, part) for part in pieces.cut_on(piece, self.check.product.grid(LEFT))
+            pack_coded(_THROUGH, part)
+            for part in coded.cut_on(piece, self.check.product.grid(LEFT))
         )
 
     def _update(self, packets: Iterator[Packet]) -> Output:
@@ -64,10 +68,10 @@ class Zwick:
         tiles = square_tiles(self.check.product, packets)
         first = next(iter(tiles.values()))
         window = self.check.product.grid(LEFT).tile(first.row, first.column)
-        merged = pieces.tightened(pieces.minimum(list(tiles.values()), window))
-        if not (lowest := pieces.at_most(merged, self.check.limit)):
+        merged = coded.tightened(coded.minimum(list(tiles.values()), window))
+        if not (lowest := coded.at_most(merged, self.check.limit)):
             return
-        if self.matrix not in tiles or not pieces.equal(lowest, tiles[self.matrix]):
+        if self.matrix not in tiles or not coded.equal(lowest, tiles[self.matrix]):
             yield Note(CHANGED)
         lowest, notes = checked_diagonal(lowest, self.check.rounding_error)
         yield from notes

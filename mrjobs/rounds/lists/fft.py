@@ -13,8 +13,8 @@ import numpy as np
 
 from mrjobs.engine.steps.round import Output, Round, Routed
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.records.pieces import pack_patch
-from mrjobs.kernels.arrays import Array, bands
+from mrjobs.formats.records.patches import pack_patch
+from mrjobs.kernels.arrays import Array, row_strips
 from mrjobs.kernels.grid import Patch
 from mrjobs.kernels.lists import fourier
 from mrjobs.planning.lists.fft import FourierPlan, Pass
@@ -68,7 +68,7 @@ class Fourier:
     def _start_convolution(self, lines: Array, first_rest: int) -> None:
         """Multiply the signal by the chirp, and put the chirp's conjugate beside it."""
         plan, first = self.plan, self.plan.passes[0]
-        for band in bands(lines[0]):
+        for band in row_strips(lines[0]):
             places = first_rest + np.arange(lines.shape[1])[band, None]
             places = places + first.rest * np.arange(first.size)
             distances = np.where(places < plan.length, places, plan.padded_length - places)
@@ -81,7 +81,7 @@ class Fourier:
         plan = self.plan
         scale = (plan.padded_length if plan.return_passes else 1) * plan.length**self.is_inverse
         rows = lines.T[: -(-plan.length // last.done)]
-        for band in bands(rows, min(plan.record_samples, _RESULT_RECORD_SAMPLES)):
+        for band in row_strips(rows, min(plan.record_samples, _RESULT_RECORD_SAMPLES)):
             values = fourier.contiguous(rows[band])
             if plan.return_passes:
                 places = np.add.outer(np.arange(len(rows))[band] * last.done, np.arange(len(lines)))

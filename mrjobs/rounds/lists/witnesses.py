@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.results.answer import Row
+from mrjobs.formats.results.answer import AnswerLine
 
 _NAME = "finding"
 
@@ -23,7 +23,7 @@ class Findings:
 
 def collect_findings(
     packets: Iterable[Packet], names: Sequence[str], is_counted: bool
-) -> list[Row]:
+) -> list[AnswerLine]:
     """The least witness, which is the same however the work was cut, and the total."""
     least, count = None, 0
     for packet in packets:

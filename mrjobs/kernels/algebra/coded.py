@@ -13,7 +13,7 @@ import numpy as np
 
 from mrjobs.errors import InputError
 from mrjobs.kernels.algebra.minplus import SATURATION, TYPES, infinity, minplus
-from mrjobs.kernels.arrays import Array, bands
+from mrjobs.kernels.arrays import Array, row_strips
 from mrjobs.kernels.grid import Grid, Patch, Window
 
 # Outside a piece, integers are int64 and this is their infinity.
@@ -21,7 +21,7 @@ INTEGER_INFINITY = 2**63 - 1
 
 
 @dataclass(frozen=True)
-class Piece:
+class CodedPatch:
     """A rectangle of a matrix, or some scattered entries; the rest of the matrix is infinite."""
 
     row: int
@@ -46,19 +46,23 @@ def narrowest_type(span: int) -> np.dtype[Any]:
     return next((dtype for dtype in TYPES[:3] if span < SATURATION[dtype.itemsize]), TYPES[3])
 
 
-def encode(row: int, column: int, entries: Array, positions: Array | None = None) -> Piece | None:
+def encode(
+    row: int, column: int, entries: Array, positions: Array | None = None
+) -> CodedPatch | None:
     """A piece of float or int64 entries, or None if they are all infinite."""
     if entries.dtype.kind == "f":
         finite = entries.min() < np.inf
-        return Piece(row, column, entries, positions=positions) if finite else None
+        return CodedPatch(row, column, entries, positions=positions) if finite else None
     low = int(entries.min())
     if low == INTEGER_INFINITY:
         return None
     low, span = _coding(low, _largest_finite(entries))
-    return Piece(row, column, _shifted(entries, -low, narrowest_type(span)), low, span, positions)
+    return CodedPatch(
+        row, column, _shifted(entries, -low, narrowest_type(span)), low, span, positions
+    )
 
 
-def decode(piece: Piece) -> Array:
+def decode(piece: CodedPatch) -> Array:
     """A piece's entries, as its floats or as int64."""
     if piece.is_float:
         return piece.values
@@ -67,7 +71,7 @@ def decode(piece: Piece) -> Array:
     return entries
 
 
-def product(left: Piece, right: Piece) -> Piece | None:
+def product(left: CodedPatch, right: CodedPatch) -> CodedPatch | None:
     """The (min,+) product of two rectangles, or None if it is all infinite."""
     span = left.span + right.span
     if span >= 2**64 - 1:
@@ -76,10 +80,10 @@ def product(left: Piece, right: Piece) -> Piece | None:
     values = minplus(_shifted(left.values, 0, dtype), _shifted(right.values, 0, dtype), span)
     if values.min() == infinity(dtype):
         return None
-    return tightened(Piece(left.row, right.column, values, left.low + right.low))
+    return tightened(CodedPatch(left.row, right.column, values, left.low + right.low))
 
 
-def minimum(pieces: Sequence[Piece], window: Window) -> Piece:
+def minimum(pieces: Sequence[CodedPatch], window: Window) -> CodedPatch:
     """The entrywise minimum, over `window`, of pieces that lie inside it."""
     shape = window.height, window.width
     if len(pieces) == 1 and pieces[0].values.shape == shape:
@@ -93,10 +97,10 @@ def minimum(pieces: Sequence[Piece], window: Window) -> Piece:
             np.minimum.at(target, (piece.positions[0], piece.positions[1]), values)
             continue
         target = target[: piece.values.shape[0], : piece.values.shape[1]]
-        for band in bands(target):
+        for band in row_strips(target):
             values = _shifted(piece.values[band], piece.low - low, dtype)
             np.minimum(target[band], values, out=target[band])
-    return Piece(window.row, window.column, canvas, low, span)
+    return CodedPatch(window.row, window.column, canvas, low, span)
 
 
 class RunningMinimum:
@@ -104,22 +108,22 @@ class RunningMinimum:
 
     def __init__(self, window: Window, capacity: int) -> None:
         self._window, self._capacity = window, capacity
-        self._pieces: list[Piece] = []
+        self._pieces: list[CodedPatch] = []
         self._unmerged_bytes = 0
 
-    def add(self, piece: Piece) -> None:
+    def add(self, piece: CodedPatch) -> None:
         self._pieces.append(piece)
         self._unmerged_bytes += piece.nbytes
         if self._unmerged_bytes > self._capacity:
             self.result()
 
-    def result(self) -> Piece:
+    def result(self) -> CodedPatch:
         """The minimum of the pieces so far, of which there must be one."""
         self._pieces, self._unmerged_bytes = [minimum(self._pieces, self._window)], 0
         return self._pieces[0]
 
 
-def tightened(piece: Piece) -> Piece:
+def tightened(piece: CodedPatch) -> CodedPatch:
     """A rectangle that has a finite entry, in the narrowest type for its true range."""
     if piece.is_float:
         return piece
@@ -130,7 +134,7 @@ def tightened(piece: Piece) -> Piece:
     return replace(piece, values=values, low=low, span=span)
 
 
-def at_most(piece: Piece, limit: float | None) -> Piece | None:
+def at_most(piece: CodedPatch, limit: float | None) -> CodedPatch | None:
     """A rectangle with inf for its entries above `limit`; None if that is all of them."""
     if limit is None or (not piece.is_float and piece.low + piece.span <= limit):
         return piece
@@ -143,7 +147,7 @@ def at_most(piece: Piece, limit: float | None) -> Piece | None:
     return tightened(replace(piece, values=values))
 
 
-def equal(first: Piece, second: Piece) -> bool:
+def equal(first: CodedPatch, second: CodedPatch) -> bool:
     """Whether two rectangles of one shape have the same entries."""
     low, _, dtype = _common_coding([first, second])
     return all(
@@ -151,11 +155,11 @@ def equal(first: Piece, second: Piece) -> bool:
             _shifted(first.values[band], first.low - low, dtype),
             _shifted(second.values[band], second.low - low, dtype),
         )
-        for band in bands(first.values)
+        for band in row_strips(first.values)
     )
 
 
-def cut(piece: Piece, height: int, width: int) -> Iterator[Piece]:
+def cut(piece: CodedPatch, height: int, width: int) -> Iterator[CodedPatch]:
     """Cut a rectangle into smaller ones, leaving out those that are all infinite."""
     rows, columns = piece.values.shape
     if rows <= height and columns <= width:
@@ -167,14 +171,16 @@ def cut(piece: Piece, height: int, width: int) -> Iterator[Piece]:
             yield from _part(piece, Patch(piece.row + top, piece.column + left, values))
 
 
-def part(piece: Piece, rows: slice, columns: slice) -> Piece | None:
+def part(piece: CodedPatch, rows: slice, columns: slice) -> CodedPatch | None:
     """Of a rectangle; None if it is all infinite."""
     values = piece.values[rows, columns]
     patch = Patch(piece.row + (rows.start or 0), piece.column + (columns.start or 0), values)
     return next(_part(piece, patch), None)
 
 
-def taken(piece: Piece, rows: Array | None, columns: Array | None) -> Piece | None:
+def select_rows_and_columns(
+    piece: CodedPatch, rows: Array | None, columns: Array | None
+) -> CodedPatch | None:
     """Those of a rectangle's rows and columns that are listed, in order, each numbered by its
     place in the list. None lists them all."""
     for listed in (rows, columns):
@@ -189,23 +195,23 @@ def taken(piece: Piece, rows: Array | None, columns: Array | None) -> Piece | No
     )
 
 
-def cut_on(piece: Piece, grid: Grid) -> Iterator[Piece]:
+def cut_on(piece: CodedPatch, grid: Grid) -> Iterator[CodedPatch]:
     """Likewise, along the cells of a grid."""
     for patch in grid.cut(Patch(piece.row, piece.column, piece.values)):
         yield from _part(piece, patch)
 
 
-def _part(piece: Piece, patch: Patch) -> Iterator[Piece]:
+def _part(piece: CodedPatch, patch: Patch) -> Iterator[CodedPatch]:
     if patch.values.min() < infinity(patch.values.dtype):
         yield replace(piece, row=patch.row, column=patch.column, values=patch.values)
 
 
-def transposed(piece: Piece) -> Piece:
+def transposed(piece: CodedPatch) -> CodedPatch:
     """The rectangle's mirror image in the matrix's diagonal."""
     return replace(piece, row=piece.column, column=piece.row, values=piece.values.T)
 
 
-def _common_coding(pieces: Sequence[Piece]) -> tuple[int, int, np.dtype[Any]]:
+def _common_coding(pieces: Sequence[CodedPatch]) -> tuple[int, int, np.dtype[Any]]:
     if pieces[0].is_float:
         return 0, 0, pieces[0].values.dtype
     low = min(piece.low for piece in pieces)
@@ -231,7 +237,7 @@ def _largest_finite(integers: Array) -> int:
         return largest
     # Adding one wraps infinity round to the type's smallest value.
     one = integers.dtype.type(1)
-    return max(int((integers[band] + one).max()) for band in bands(integers)) - 1
+    return max(int((integers[band] + one).max()) for band in row_strips(integers)) - 1
 
 
 def _shifted(values: Array, shift: int, dtype: np.dtype[Any]) -> Array:
@@ -241,7 +247,7 @@ def _shifted(values: Array, shift: int, dtype: np.dtype[Any]) -> Array:
     result = np.empty(values.shape, dtype)
     # Wrapping arithmetic is exact here, because the true sums fit.
     addend, infinite = dtype.type(shift % 256**dtype.itemsize), infinity(values.dtype)
-    for band in bands(values):
+    for band in row_strips(values):
         source, target = values[band], result[band]
         np.add(source, addend, out=target, dtype=dtype, casting="unsafe")
         if source.max() == infinite:
