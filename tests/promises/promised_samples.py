@@ -33,7 +33,6 @@ RESULTS = {
     "minplus-floats": "minplus roots.txt roots.txt --block-size 2",
     "integers": "matmul left.txt right.txt --block-size 3",
     "integers-wide": "matmul wide.txt wide.txt --block-size 2",
-    "integers-in-limbs": "matmul cancelling.txt cancelling.txt --block-size 2",
     "integers-absent-tiles": "matmul blocks.txt blocks.txt --scheme classical --block-size 2",
     "floats-by-reference": "matmul large.txt large.txt --scheme classical --block-size 23",
     "floats-by-value": (

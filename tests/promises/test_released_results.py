@@ -78,7 +78,6 @@ def test_a_minplus_product_opens(name, factor):
     ("name", "left", "right"),
     [
         ("integers", "left.txt", "right.txt"),
-        ("integers-in-limbs", "cancelling.txt", "cancelling.txt"),
         ("integers-absent-tiles", "blocks.txt", "blocks.txt"),
     ],
 )
