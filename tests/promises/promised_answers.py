@@ -10,7 +10,6 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
-import scipy.linalg
 
 INPUTS = Path(__file__).parent / "inputs"
 
@@ -110,6 +109,12 @@ def minplus(left, right):
     return sums.min(axis=1)
 
 
+def minplus_of_a_square(left, right):
+    """The left factor is the ordinary square of the matrix in that file."""
+    sums = float_product(left, left)[:, :, None] + read_floats(right)[None, :, :]
+    return sums.min(axis=1)
+
+
 def solve(left, right):
     return np.linalg.solve(read_floats(left), read_floats(right))
 
@@ -121,15 +126,6 @@ def inverse(name):
 def det(name):
     value = np.linalg.det(read_floats(name))
     return [["sign", np.sign(value)], ["log10_abs", np.log10(abs(value))], ["det", value]]
-
-
-def lu(name):
-    """These are the factors by partial pivoting, which the job gives if the matrix is one tile."""
-    permutation, lower, upper = scipy.linalg.lu(read_floats(name))
-    rows = [["p", *permutation.argmax(axis=0)]]
-    rows += [["l", *row] for row in lower]
-    rows += [["u", *row] for row in upper]
-    return rows
 
 
 def fft(name):

@@ -165,6 +165,12 @@ INTERRUPTED_RUNS = {
         after_rounds=[1],
         answer=partial(answers.integer_product, "wide.txt", "wide.txt"),
     ),
+    # This plan lists the rectangles that its input leaves out.
+    "minplus-of-a-result": InterruptedRun(
+        "minplus results/integers-absent-tiles costs.txt --algorithm tiled --block-size 3",
+        after_rounds=[1],
+        answer=partial(answers.minplus_of_a_square, "blocks.txt", "costs.txt"),
+    ),
     "minplus-tiled": InterruptedRun(
         "minplus costs.txt costs.txt --algorithm tiled --block-size 3",
         after_rounds=[1],
