@@ -1,55 +1,29 @@
-"""GML, GraphML and Pajek through igraph, which reads a file whole; and Parquet through pyarrow."""
+"""GML, GraphML and Pajek through igraph, which reads a file whole."""
 
 import re
 import tempfile
-import warnings
 import zlib
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from importlib import import_module
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
-from mrjobs.errors import InputError, MRJobsError
 from mrjobs.formats.graphs.edge_source import (
     Edges,
     EdgeSource,
-    end_columns,
     label_numbers,
     weight_column,
 )
+from mrjobs.formats.graphs.parquet import Parquet, errors_explained, import_library
 from mrjobs.formats.parsing.declared import check_declared_vertices
-from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import blocks, data_lines, line_error, open_bytes, unreadable
 from mrjobs.formats.values.numbers import EXACT_IN_FLOAT64, parse_numbers
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.text.fields import Fields, LabelTable
 
+__all__ = ["Gml", "GraphMl", "Pajek", "Parquet"]
+
 _EDGE_ENTRIES = 8  # an edge weighs this many array entries
-
-
-def _library(name: str, file: InputFile) -> Any:
-    try:
-        return import_module(name)
-    except ImportError:
-        raise InputError(
-            f"{file.name}: reading this format needs {name.partition('.')[0]}; install it, or "
-            "mrjobs with its `formats` extra"
-        ) from None
-
-
-@contextmanager
-def _errors_explained(file: InputFile, kind: str) -> Iterator[None]:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of attributes that nothing here reads
-            yield
-    except MRJobsError:
-        raise
-    except Exception as error:
-        reason = re.sub(r"^Error at \S+ ", "", str(error))
-        raise InputError(f"{file.name}: is truncated, or no valid {kind}: {reason}") from None
 
 
 class _IgraphFile(EdgeSource):
@@ -78,11 +52,11 @@ class _IgraphFile(EdgeSource):
         raise NotImplementedError
 
     def _read(self, reader: str, content: Iterable[bytes]) -> Any:
-        read = getattr(_library("igraph", self.file).Graph, reader)
+        read = getattr(import_library("igraph", self.file).Graph, reader)
         with tempfile.NamedTemporaryFile() as copy:
             copy.writelines(content)
             copy.flush()
-            with _errors_explained(self.file, self.KIND):
+            with errors_explained(self.file, self.KIND):
                 return read(copy.name)
 
     def _labels(self, graph: Any) -> list[str]:
@@ -194,46 +168,3 @@ class Pajek(_IgraphFile):
 
     def _filled(self, weights: Array) -> Array:
         return np.where(np.isnan(weights), 1, weights)
-
-
-class Parquet(EdgeSource):
-    def batches(self, labels: LabelTable, entries: int) -> Iterator[Edges]:
-        parquet = _library("pyarrow.parquet", self.file)
-        with _errors_explained(self.file, "Parquet file"):
-            table = parquet.ParquetFile(self.file.location)
-            titles = [x for x in table.schema_arrow.names if not x.startswith("__index_level_")]
-            if len(titles) < 2:
-                raise self.error("needs a column of sources and one of targets")
-            ends = end_columns(titles, len(titles), self.options, self.error)
-            spare = [column for column in range(len(titles)) if column not in ends]
-            weight = weight_column(titles, spare, self.options, self.error)
-            names = [titles[column] for column in (*ends, weight) if column is not None]
-            self.weighted = weight is not None
-            self.remarks += [f"weights from column {name!r}" for name in names[2:]]
-            done = 0
-            for batch in table.iter_batches(min(entries // _EDGE_ENTRIES, 2**16), columns=names):
-                yield self._edges([batch.column(name) for name in names], labels, done)
-                done += len(batch)
-
-    def _edges(self, columns: list[Any], labels: LabelTable, done: int) -> Edges:
-        def refuse(index: int, reason: str) -> InputError:
-            return self.error(f"row {done + index + 1}: {reason}")
-
-        source, target, *weights = (self._fields(column, refuse) for column in columns)
-        ends = np.stack([label_numbers(labels, side, refuse) for side in (source, target)])
-        if not weights:
-            return Edges.of(ends, None)
-        values = weights[0].plain_numbers(".")
-        return Edges(ends, parse_numbers(weights[0].texts(), refuse) if values is None else values)
-
-    def _fields(self, column: Any, refuse: Callable[[int, str], InputError]) -> Fields:
-        """Any column as text, which for a float reads back exactly; a null is empty."""
-        strings = column.cast("string").fill_null("")
-        _, offsets, text = strings.buffers()
-        places = np.frombuffer(offsets, np.int32)[strings.offset :][: len(strings) + 1]
-        fields = Fields(text.to_pybytes() if text else b"", places[:-1], places[1:])
-        if line_end := re.compile(b"[\r\n]").search(fields.text, places[0], places[-1]):
-            raise refuse(
-                int(np.searchsorted(fields.ends, line_end.start(), "right")), "has a line break"
-            )
-        return fields
