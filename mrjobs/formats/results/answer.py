@@ -15,37 +15,47 @@ AnswerLine = Sequence[str | int | float]
 
 
 def answer_packets(rows: Sequence[AnswerLine]) -> Iterator[Packet]:
+    """Split an answer into packets, each of which knows its place and the number of all lines."""
     for first in range(0, len(rows), _ROWS_IN_A_RECORD):
         lines = rows[first : first + _ROWS_IN_A_RECORD]
         yield Packet(_NAME, {"lines": lines, "first": first, "of": len(rows)})
 
 
 def whole_answer(packets: Iterable[Packet]) -> list[AnswerLine]:
-    parts = sorted((p.fields for p in packets if p.name == _NAME), key=lambda part: part["first"])
-    rows = [row for part in parts for row in part["lines"]]
-    if not parts or len(rows) != parts[0]["of"]:
+    """Join what `answer_packets` split, and raise RunError if any of it is missing."""
+    runs = [packet.fields for packet in packets if packet.name == _NAME]
+    runs.sort(key=lambda run: run["first"])
+    rows = [row for run in runs for row in run["lines"]]
+    if not runs or len(rows) != runs[0]["of"]:
         raise RunError("the last round left no whole answer")
     return rows
 
 
 @dataclass(frozen=True)
 class Answer:
+    """An answer holds a job's lines of output, as labels and numbers."""
+
     rows: list[AnswerLine]
 
     @staticmethod
     def read(directory: Path) -> "Answer":
-        return Answer(whole_answer(p for part in part_files(directory) for p in read_part(part)))
+        """Read the answer that the parts in `directory` hold."""
+        packets = (packet for part in part_files(directory) for packet in read_part(part))
+        return Answer(whole_answer(packets))
 
     def write(self, directory: Path) -> None:
+        """Make `directory`, with the answer as its one part."""
         directory.mkdir()
         write_part(directory / "part-00000", LineCodec(), answer_packets(self.rows))
 
     def lines(self, separator: str, for_spreadsheet: bool = False) -> Iterator[bytes]:
+        """Yield each row as a line of text."""
         for row in self.rows:
-            fields = (
-                format_label(x, separator, for_spreadsheet)
-                if isinstance(x, str)
-                else format_number(x)
-                for x in row
-            )
+            fields = [_format_field(field, separator, for_spreadsheet) for field in row]
             yield f"{separator.join(fields)}\n".encode()
+
+
+def _format_field(field: str | int | float, separator: str, for_spreadsheet: bool) -> str:
+    if isinstance(field, str):
+        return format_label(field, separator, for_spreadsheet)
+    return format_number(field)

@@ -13,11 +13,12 @@ MANIFEST_NAME = "_manifest.json"
 FORMAT_VERSION = 1
 
 # A matrix is stored as rectangles that do not overlap. What none covers is inf, or 0.
-MINPLUS_MATRIX, MATRIX = "minplus-matrix", "matrix"
+MINPLUS_MATRIX = "minplus-matrix"
+MATRIX = "matrix"
 SIGNAL = "signal"  # a vector of complex samples
 FACTORS = "lu-factors"  # L below the diagonal, U on and above it; its indices are the rows' order
 ANSWER = "answer"
-_KINDS = MINPLUS_MATRIX, MATRIX, SIGNAL, FACTORS, ANSWER
+_KINDS = (MINPLUS_MATRIX, MATRIX, SIGNAL, FACTORS, ANSWER)
 
 # Records of this name make up a second matrix, of integers, with the same rows.
 INDICES = "indices"
@@ -25,6 +26,8 @@ INDICES = "indices"
 
 @dataclass(frozen=True)
 class Manifest:
+    """A manifest says what a result's records mean, and which files hold them."""
+
     kind: str
     rows: int = 0
     columns: int = 0
@@ -32,7 +35,7 @@ class Manifest:
     vertices: list[str] | None = None  # a graph's labels, in row order
     dtype: str | None = None  # of a MATRIX
     files: dict[str, int] = field(default_factory=dict)  # size of every part and array file
-    checksums: dict[str, str] = field(default_factory=dict)  # of those, if written from local disk
+    checksums: dict[str, str] = field(default_factory=dict)  # CRC-32s, if written from local disk
     length: int | None = None  # of a vector, which is the matrix's first entries, row by row
     targets: list[str] | None = None  # the labels of the columns, if they are not `vertices`
     is_partial: bool = False  # some of a graph's distances were not asked for
@@ -41,14 +44,18 @@ class Manifest:
 
     @property
     def shape(self) -> tuple[int, int]:
-        """A vector counts as a column."""
-        return (self.rows, self.columns) if self.length is None else (self.length, 1)
+        """Return the numbers of rows and columns. A vector counts as one column."""
+        if self.length is None:
+            return self.rows, self.columns
+        return self.length, 1
 
     def write(self, path: Path) -> None:
+        """Write the manifest as JSON, with the version of its format."""
         path.write_text(json.dumps({"format_version": FORMAT_VERSION, **asdict(self)}) + "\n")
 
     @staticmethod
     def read(path: Path, shown_as: str) -> "Manifest":
+        """Read a manifest, refusing a damaged or newer one. Errors name `shown_as`."""
         try:
             data = json.loads(path.read_bytes())
             version = data.pop("format_version")
@@ -63,6 +70,7 @@ class Manifest:
 
 
 def damaged(result: str, detail: str) -> InputError:
+    """Return the error for a result directory that is not as it was written."""
     return InputError(
         f"{result}: this result is damaged: {detail}; copy it again, or rerun the job that made it"
     )

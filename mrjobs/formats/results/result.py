@@ -24,7 +24,7 @@ _MOST_STRIP_ENTRIES = 2**19
 
 @contextmanager
 def damage_reported(name: str) -> Iterator[None]:
-    """Turns whatever malformed records cause into an error that names their file."""
+    """Turn whatever malformed records cause into an error that names their file."""
     try:
         yield
     except MRJobsError:
@@ -34,25 +34,29 @@ def damage_reported(name: str) -> Iterator[None]:
 
 
 class Result:
-    """An index of the rectangles that make up a matrix."""
+    """A result is an index of the rectangles that make up a matrix. It reads them on demand."""
 
     def __init__(self, manifest: Manifest, packets: list[Packet], memory_bytes: int) -> None:
-        self.manifest, self._memory_bytes = manifest, memory_bytes
+        self.manifest = manifest
+        self._memory_bytes = memory_bytes
         self._packets = [packet for packet in packets if packet.name != INDICES]
         self._index_packets = [packet for packet in packets if packet.name == INDICES]
         corners = [(packet.fields["row"], packet.fields["column"]) for packet in self._packets]
         shapes = [packet.arrays[0].shape for packet in self._packets]
+        sides = [shape[-2:] for shape in shapes]
         self._starts = np.array(corners, np.int64).reshape(-1, 2)
-        self._ends = self._starts + np.array([s[-2:] for s in shapes], np.int64).reshape(-1, 2)
-        numbers = manifest.numbers
-        own = manifest.dtype or numbers.float_type or ("float64" if numbers.decimals else "int64")
-        self.dtype = "object" if any(len(shape) > 2 for shape in shapes) else own
+        self._ends = self._starts + np.array(sides, np.int64).reshape(-1, 2)
+        has_limbs = any(len(shape) > 2 for shape in shapes)
+        self.dtype = "object" if has_limbs else _declared_dtype(manifest)
 
     @staticmethod
     def open(
         manifest: Manifest, directory: Path, array_folder: Path, spool: Path, memory_bytes: int
     ) -> "Result":
-        """Arrays that came by value are moved to the file `spool`, so that none stays in memory."""
+        """Index the parts in `directory`.
+
+        Arrays that came by value are moved to the file `spool`, so that none stays in memory.
+        """
         packets = []
         with spool.open("wb") as spooled, damage_reported(str(directory)):
             for part in part_files(directory):
@@ -67,44 +71,50 @@ class Result:
 
     @property
     def has_infinity(self) -> bool:
-        """Whether INTEGER_INFINITY among its integers stands for inf."""
+        """Return whether INTEGER_INFINITY among its integers stands for inf."""
         return self.manifest.kind == MINPLUS_MATRIX
 
     @cached_property
     def fits_float64(self) -> bool:
-        """Whether these are (min,+) integers that float64 holds exactly."""
-        return (
-            self.has_infinity
-            and not self.manifest.numbers.float_type
-            and all(
-                abs(p.fields["low"]) + p.fields["span"] < EXACT_IN_FLOAT64 for p in self._packets
-            )
+        """Return whether these are (min,+) integers that float64 holds exactly."""
+        if not self.has_infinity or self.manifest.numbers.float_type:
+            return False
+        return all(
+            abs(packet.fields["low"]) + packet.fields["span"] < EXACT_IN_FLOAT64
+            for packet in self._packets
         )
 
     @cached_property
     def indices(self) -> "Result":
-        width = len(self.manifest.path_vertices or ()) or 1
+        """Return the second matrix: the predecessors on paths, or the order of LU's rows."""
+        path_vertices = self.manifest.path_vertices
+        width = len(path_vertices) if path_vertices else 1
         packets = [packet.renamed(MATRIX) for packet in self._index_packets]
         manifest = Manifest(MATRIX, self.manifest.rows, width, dtype="int64")
         return Result(manifest, packets, self._memory_bytes)
 
     def windows(self) -> Iterator[Window]:
-        """Runs of whole rows, in order. A vector's rows may be cut too, and its last is."""
-        rows, columns, length = self.manifest.rows, self.manifest.columns, self.manifest.length
-        most = self._strip_entries
-        whole_rows = rows if length is None else length // columns * (columns <= most)
-        height = max(1, most // columns)
-        for top in range(0, whole_rows, height):
-            yield Window(top, 0, min(height, whole_rows - top), columns)
+        """Yield windows that cover the result in order, each small enough to read at once.
+
+        A matrix's windows are strips. A vector is stored as the rows of a matrix, and its windows
+        are parts of a row where a row is too long, or is the unfilled last one.
+        """
+        columns = self.manifest.columns
+        length = self.manifest.length
+        if length is None:
+            yield from self._strip_windows(self.manifest.rows)
+            return
+        whole_rows = length // columns if columns <= self._strip_entries else 0
+        yield from self._strip_windows(whole_rows)
         done = whole_rows * columns
-        while done < (length or 0):
+        while done < length:
             row, column = divmod(done, columns)
-            width = min(most, columns - column, (length or 0) - done)
+            width = min(self._strip_entries, columns - column, length - done)
             yield Window(row, column, 1, width)
             done += width
 
     def strips(self) -> Iterator[tuple[int, Array]]:
-        """Runs of whole rows, each with the index of its first. A vector is one column."""
+        """Yield each strip after the number of its first row. A vector is one column."""
         for window in self.windows():
             if self.manifest.length is None:
                 yield window.row, self.read(window)
@@ -112,7 +122,7 @@ class Result:
                 yield self.offset(window), self.read(window).reshape(-1, 1)
 
     def by_columns(self) -> Iterator[Array]:
-        """All the entries, a column after another."""
+        """Yield all the entries in flat arrays, one column after another."""
         rows, columns = self.manifest.shape
         if columns == 1:
             yield from (strip.reshape(-1) for _, strip in self.strips())
@@ -122,33 +132,48 @@ class Result:
             yield self.read(Window(0, left, rows, min(width, columns - left))).T.reshape(-1)
 
     def offset(self, window: Window) -> int:
+        """Return how many entries come before a window's first, row by row."""
         return window.row * self.manifest.columns + window.column
 
     def read(self, window: Window, as_float64: bool = False) -> Array:
-        """`as_float64` is a shortcut for a result that `fits_float64`."""
+        """Return a window's entries. `as_float64` is a shortcut if the result `fits_float64`."""
         corner = np.array([window.row, window.column])
+        # Each rectangle's overlap with the window goes from its start to its end.
         starts = np.maximum(self._starts, corner)
         ends = np.minimum(self._ends, np.add(corner, [window.height, window.width]))
-        crossing = np.flatnonzero((starts < ends).all(axis=1))
+        overlapping = np.flatnonzero((starts < ends).all(axis=1))
         values = np.empty((window.height, window.width), "float64" if as_float64 else self.dtype)
-        if (ends - starts)[crossing].prod(axis=1).sum() < values.size:
-            absent = INTEGER_INFINITY if values.dtype.kind == "i" else np.inf
-            values.fill(absent if self.has_infinity else 0)
-        for index in crossing.tolist():
-            packet, origin = self._packets[index], self._starts[index]
-            target = values[tuple(map(slice, starts[index] - corner, ends[index] - corner))]
-            part = tuple(map(slice, starts[index] - origin, ends[index] - origin))
+        covered_entries = (ends - starts)[overlapping].prod(axis=1).sum()
+        if covered_entries < values.size:
+            values.fill(self._absent_entry(values))
+        for index in overlapping.tolist():
+            packet = self._packets[index]
+            origin = self._starts[index]
+            target = values[_slices(starts[index] - corner, ends[index] - corner)]
+            overlap = _slices(starts[index] - origin, ends[index] - origin)
             if as_float64:
-                self._widen(packet.array()[part], packet.fields["low"], target)
+                self._decode_to_float64(packet.array()[overlap], packet.fields["low"], target)
             else:
-                target[:] = stored_values(self.manifest, packet, *part)
+                target[:] = stored_values(self.manifest, packet, *overlap)
         return values
 
     @property
     def _strip_entries(self) -> int:
         return max(1, min(_MOST_STRIP_ENTRIES, self._memory_bytes // _BYTES_PER_STRIP_ENTRY))
 
-    def _widen(self, stored: Array, low: int, target: Array) -> None:
+    def _strip_windows(self, rows: int) -> Iterator[Window]:
+        columns = self.manifest.columns
+        height = max(1, self._strip_entries // columns)
+        for top in range(0, rows, height):
+            yield Window(top, 0, min(height, rows - top), columns)
+
+    def _absent_entry(self, values: Array) -> float:
+        """Return what stands among `values` for an entry that no rectangle covers."""
+        if not self.has_infinity:
+            return 0
+        return INTEGER_INFINITY if values.dtype.kind == "i" else np.inf
+
+    def _decode_to_float64(self, stored: Array, low: int, target: Array) -> None:
         np.copyto(target, stored)
         if low:
             target += low
@@ -161,8 +186,21 @@ class Result:
 def stored_values(
     manifest: Manifest, packet: Packet, rows: slice, columns: slice = slice(None)
 ) -> Array:
-    """A part of one of a result's rectangles, as the numbers that it stands for."""
+    """Return a part of one of a result's rectangles, as the numbers that it stands for."""
     stored = packet.array()[..., rows, columns]
     if manifest.kind != MINPLUS_MATRIX:
         return from_limbs(stored) if stored.ndim > 2 else stored
     return manifest.numbers.decode(decode(CodedPatch(0, 0, stored, packet.fields["low"])))
+
+
+def _declared_dtype(manifest: Manifest) -> str:
+    if manifest.dtype:
+        return manifest.dtype
+    if manifest.numbers.float_type:
+        return manifest.numbers.float_type
+    return "float64" if manifest.numbers.decimals else "int64"
+
+
+def _slices(start: Array, end: Array) -> tuple[slice, slice]:
+    """Return the rows and the columns between two corners."""
+    return slice(start[0], end[0]), slice(start[1], end[1])

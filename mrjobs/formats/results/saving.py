@@ -27,17 +27,17 @@ from mrjobs.formats.values.numbers import convert_exactly
 from mrjobs.kernels import native
 from mrjobs.kernels.grid import Window
 
-SAVED_DTYPES = (
-    *(f"{kind}{bits}" for kind in ("int", "uint") for bits in (8, 16, 32, 64)),
-    *(f"float{bits}" for bits in (16, 32, 64)),
-    *(f"complex{bits}" for bits in (64, 128)),
-)
+_INTEGER_DTYPES = ("int8", "int16", "int32", "int64", "uint8", "uint16", "uint32", "uint64")
+SAVED_DTYPES = (*_INTEGER_DTYPES, "float16", "float32", "float64", "complex64", "complex128")
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
 _TYPED_SUFFIXES = (".npy", ".mtx")
+_MATRIX_SUFFIXES = (*_SEPARATORS, *_TYPED_SUFFIXES)
 SUFFIXES = {
     ANSWER: tuple(_SEPARATORS),
     FACTORS: (".npz", *_SEPARATORS),
-    **dict.fromkeys((MATRIX, MINPLUS_MATRIX, SIGNAL), (*_SEPARATORS, *_TYPED_SUFFIXES)),
+    MATRIX: _MATRIX_SUFFIXES,
+    MINPLUS_MATRIX: _MATRIX_SUFFIXES,
+    SIGNAL: _MATRIX_SUFFIXES,
 }
 _WINDOWS_A_CALL = 8
 _MOST_WRITERS = 4
@@ -58,6 +58,7 @@ def check_destination(name: str | None, dtype: str | None, suffixes: Sequence[st
 
 
 def save(result: Result | Answer, name: str, dtype: str | None) -> None:
+    """Write a result to the file `name`, in the format that its suffix names."""
     suffix = Path(name).suffix.lower()
     with replacing(name) as file:
         if isinstance(result, Answer):
@@ -78,7 +79,10 @@ def save(result: Result | Answer, name: str, dtype: str | None) -> None:
 
 
 def _replace_labels(name: str, **sides: list[str] | None) -> None:
-    """The older matrix goes before its labels do, so that a matrix never has another's."""
+    """Write each side's labels beside the matrix `name`, and remove older label files.
+
+    The older matrix goes before its labels do, so that a matrix never has another's labels.
+    """
     paths = {side: Path(f"{name}.{side}") for side in sides}
     with ExitStack() as files:
         for side, labels in sides.items():
@@ -92,8 +96,11 @@ def _replace_labels(name: str, **sides: list[str] | None) -> None:
 
 
 def _write_npy(file: BinaryIO, result: Result, dtype: str) -> None:
-    manifest, itemsize = result.manifest, np.dtype(dtype).itemsize
-    start_npy(file, np.dtype(dtype), manifest.shape[: 2 if manifest.length is None else 1])
+    """Write a .npy file on several threads, each of which writes its windows in their places."""
+    manifest = result.manifest
+    itemsize = np.dtype(dtype).itemsize
+    shape = manifest.shape if manifest.length is None else (manifest.length,)
+    start_npy(file, np.dtype(dtype), shape)
     file.flush()
     start = file.tell()
     if hasattr(os, "posix_fallocate"):
@@ -117,7 +124,7 @@ def _write_npy(file: BinaryIO, result: Result, dtype: str) -> None:
 
 
 def _write_mtx(file: BinaryIO, result: Result, dtype: str) -> None:
-    """The array form: in the coordinate form, readers take a missing entry for 0."""
+    """Write Matrix Market's array form, since readers take a missing coordinate for 0, not inf."""
     field = {"f": "real", "c": "complex"}.get(np.dtype(dtype).kind, "integer")
     rows, columns = result.manifest.shape
     file.write(f"%%MatrixMarket matrix array {field} general\n{rows} {columns}\n".encode())
@@ -128,11 +135,14 @@ def _write_mtx(file: BinaryIO, result: Result, dtype: str) -> None:
 
 
 def _write_factors(file: IO[bytes], result: Result) -> None:
+    """Write the arrays `p`, `l` and `u` as a .npz file."""
     n = result.manifest.rows
     with zipfile.ZipFile(file, "w") as archive:
         for name in "plu":
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                dtype, shape = ("int64", (n,)) if name == "p" else (result.dtype, (n, n))
-                start_npy(member, np.dtype(dtype), shape)
+                if name == "p":
+                    start_npy(member, np.dtype("int64"), (n,))
+                else:
+                    start_npy(member, np.dtype(result.dtype), (n, n))
                 for strip in factor_strips(result, name):
                     member.write(strip.tobytes())

@@ -1,7 +1,7 @@
 """A result as lines of text."""
 
 import csv
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,28 +17,29 @@ from mrjobs.kernels.grid import Window
 from mrjobs.kernels.text import printing
 
 _ENTRIES_FORMATTED = 2**14
-_LABEL_LINES = ("vertices", "center", "from", "to")
+_LINES_OF_ONE_LABEL = ("center", "from", "to")
 
 
 def column_titles(manifest: Manifest) -> Sequence[str]:
-    """The header of a saved table, if it has one."""
+    """Return the header of a saved table, which is empty if the table has none."""
+    if manifest.path_vertices:
+        return ["source", "target", "distance", "path"]
     if manifest.vertices is not None:
-        return ["source", "target", "distance", *(["path"] if manifest.path_vertices else [])]
-    return ["real", "imaginary"] if manifest.kind == SIGNAL else []
+        return ["source", "target", "distance"]
+    if manifest.kind == SIGNAL:
+        return ["real", "imaginary"]
+    return []
 
 
 def result_lines(result: Result, separator: str, for_spreadsheet: bool = False) -> Iterator[bytes]:
+    """Yield the text of a result, some whole lines at a time."""
     manifest = result.manifest
-    if manifest.vertices is not None:
-        write = _path_lines if manifest.path_vertices else _distance_lines
-        yield from write(result, separator, for_spreadsheet)
+    if manifest.path_vertices:
+        yield from _path_lines(result, separator, for_spreadsheet)
+    elif manifest.vertices is not None:
+        yield from _distance_lines(result, separator, for_spreadsheet)
     elif manifest.kind == FACTORS:
-        for name in "plu":
-            start = f"{name}{separator}".encode()
-            strips: Any = factor_strips(result, name)
-            for strip in [np.vstack(list(strips)).T] if name == "p" else strips:
-                for text in matrix_lines(strip, separator):
-                    yield b"".join(start + line for line in text.splitlines(keepends=True))
+        yield from _factor_lines(result, separator)
     else:
         for _, strip in result.strips():
             values = strip.view(np.float64) if manifest.kind == SIGNAL else strip
@@ -46,31 +47,37 @@ def result_lines(result: Result, separator: str, for_spreadsheet: bool = False) 
 
 
 def factor_strips(result: Result, name: str) -> Iterator[Array]:
-    """Rows of `l` or of `u`, or of `p` as a column."""
-    for top, strip in (result.indices if name == "p" else result).strips():
+    """Yield the strips of the factor `l` or `u`, or those of the order `p` as a column."""
+    stored = result.indices if name == "p" else result
+    for top, strip in stored.strips():
         if name == "l":
-            strip = np.tril(strip, top - 1) + np.eye(len(strip), strip.shape[1], top)
-        yield np.triu(strip, top) if name == "u" else strip
+            yield np.tril(strip, top - 1) + np.eye(len(strip), strip.shape[1], top)
+        elif name == "u":
+            yield np.triu(strip, top)
+        else:
+            yield strip
 
 
 def matrix_lines(values: Array, separator: str, has_infinity: bool = False) -> Iterator[bytes]:
-    """A row a line."""
-    for band in row_strips(values, _ENTRIES_FORMATTED):
-        if _is_for_c(values):
-            yield printing.table(values[band], separator, has_infinity)
+    """Yield the text of a matrix, with a row on each line."""
+    for rows in row_strips(values, _ENTRIES_FORMATTED):
+        if _can_print_in_c(values):
+            yield printing.table(values[rows], separator, has_infinity)
         else:
-            rows = _texts(values[band], "", has_infinity).tolist()
-            yield "".join(separator.join(row) + "\n" for row in rows).encode()
+            texts = _texts(values[rows], "", has_infinity).tolist()
+            yield "".join(separator.join(row) + "\n" for row in texts).encode()
 
 
-def _is_for_c(values: Array) -> bool:
+def _can_print_in_c(values: Array) -> bool:
     is_plain = values.dtype.kind == "f" or values.dtype == np.int64
     return is_plain and native.implementation() != "numpy"
 
 
 def _texts(values: Array, ending: str, has_infinity: bool = False) -> Array:
-    """An object array with each value's text and then `ending`. Values repeat, in distances most
-    of all, so each distinct one is formatted once."""
+    """Return an object array with each value's text and then `ending`.
+
+    Values repeat, in distances most of all, so each distinct one is formatted once.
+    """
     distinct, which = np.unique(values, return_inverse=True, equal_nan=False)
     table = [format_number(value, has_infinity) + ending for value in distinct.tolist()]
     texts: Array = np.array(table, object)[which.reshape(values.shape)]
@@ -82,62 +89,105 @@ def _is_finite(values: Array) -> Array:
     return finite
 
 
+def _factor_lines(result: Result, separator: str) -> Iterator[bytes]:
+    """Yield `p` as one line and then the rows of `l` and `u`, each line after its name."""
+    for name in "plu":
+        prefix = f"{name}{separator}".encode()
+        strips: Iterable[Array] = factor_strips(result, name)
+        if name == "p":
+            strips = [np.vstack(list(strips)).T]
+        for strip in strips:
+            for text in matrix_lines(strip, separator):
+                yield b"".join(prefix + line for line in text.splitlines(keepends=True))
+
+
+def _label_fields(labels: list[str], separator: str, for_spreadsheet: bool) -> Array:
+    """Return an object array with each label's text and then the separator."""
+    fields = [format_label(label, separator, for_spreadsheet) + separator for label in labels]
+    return np.array(fields, object)
+
+
 def _distance_lines(result: Result, separator: str, for_spreadsheet: bool) -> Iterator[bytes]:
-    """`source target distance` for each pair that a path joins."""
+    """Yield `source target distance` for each pair that a path joins."""
     vertices = result.manifest.vertices or []
-    sources, targets = (
-        np.array([format_label(v, separator, for_spreadsheet) + separator for v in side], object)
-        for side in (vertices, result.manifest.targets or vertices)
-    )
-    packed = printing.PackedLabels(sources), printing.PackedLabels(targets)
+    sources = _label_fields(vertices, separator, for_spreadsheet)
+    targets = _label_fields(result.manifest.targets or vertices, separator, for_spreadsheet)
+    packed_sources = printing.PackedLabels(sources)
+    packed_targets = printing.PackedLabels(targets)
     for top, strip in result.strips():
-        for band in row_strips(strip, _ENTRIES_FORMATTED):
-            if _is_for_c(strip):
-                yield printing.triples(strip[band], top + band.start, *packed)
+        for chosen_rows in row_strips(strip, _ENTRIES_FORMATTED):
+            values = strip[chosen_rows]
+            first_row = top + chosen_rows.start
+            if _can_print_in_c(values):
+                yield printing.triples(values, first_row, packed_sources, packed_targets)
                 continue
-            rows, columns = np.nonzero(_is_finite(strip[band]))
-            distances = _texts(strip[band][rows, columns], "\n")
-            fields = np.stack([sources[top + band.start + rows], targets[columns], distances], 1)
+            rows, columns = np.nonzero(_is_finite(values))
+            distances = _texts(values[rows, columns], "\n")
+            fields = np.stack([sources[first_row + rows], targets[columns], distances], 1)
             yield "".join(fields.ravel().tolist()).encode()
 
 
 def _path_lines(result: Result, separator: str, for_spreadsheet: bool) -> Iterator[bytes]:
-    """The same, each followed by the vertices of its path, both ends included."""
+    """Yield `source target distance` and then the path's vertices, both ends included."""
     manifest = result.manifest
     assert manifest.path_vertices and manifest.vertices
-    number = {label: vertex for vertex, label in enumerate(manifest.path_vertices)}
-    labels = [format_label(v, separator, for_spreadsheet) for v in manifest.path_vertices]
-    targets = [number[label] for label in manifest.targets or manifest.vertices]
+    vertex_of = {label: vertex for vertex, label in enumerate(manifest.path_vertices)}
+    labels = [format_label(label, separator, for_spreadsheet) for label in manifest.path_vertices]
+    targets = [vertex_of[label] for label in manifest.targets or manifest.vertices]
     for top, strip in result.strips():
         for row, distances in enumerate(strip, top):
-            before = result.indices.read(Window(row, 0, 1, len(labels)))[0].tolist()
-            source = labels[number[manifest.vertices[row]]]
+            predecessors = result.indices.read(Window(row, 0, 1, len(labels)))[0].tolist()
+            source = labels[vertex_of[manifest.vertices[row]]]
             columns = np.flatnonzero(_is_finite(distances))
             for column, text in zip(columns.tolist(), _texts(distances[columns], ""), strict=True):
-                vertex, path = targets[column], []
-                while vertex >= 0:
-                    path.append(labels[vertex])
-                    vertex = before[vertex]
-                yield f"{separator.join([source, path[0], text, *reversed(path)])}\n".encode()
+                path = _path_to(targets[column], predecessors, labels)
+                yield f"{separator.join([source, path[-1], text, *path])}\n".encode()
+
+
+def _path_to(target: int, predecessors: list[int], labels: list[str]) -> list[str]:
+    """Return the labels along a path, from its source to `target`."""
+    path = []
+    vertex = target
+    while vertex >= 0:
+        path.append(labels[vertex])
+        vertex = predecessors[vertex]
+    path.reverse()
+    return path
 
 
 def parse_line(line: str, manifest: Manifest) -> tuple[Any, Any]:
-    """A tab-separated line of a job's output, as a key and a value."""
+    """Split a tab-separated line of a job's output into a key and a value."""
     fields = next(csv.reader([line], delimiter="\t"))
     if manifest.vertices is not None:
+        pair = tuple(fields[:2])
         distance = parse_number(fields[2])
-        return tuple(fields[:2]), (distance, fields[3:]) if manifest.path_vertices else distance
+        if manifest.path_vertices:
+            return pair, (distance, fields[3:])
+        return pair, distance
     if manifest.kind == FACTORS:
         return fields[0], list(map(parse_number, fields[1:]))
-    if manifest.kind != ANSWER:
-        return None, list(map(parse_number, fields))
-    name, *values = fields
-    if name != "vertices" and len(values) > 1:  # a vertex and its figures
-        return name, list(map(parse_number, values))
-    if name in _LABEL_LINES:
-        return name, values if name == "vertices" else values[0]
-    return name, values[0] == "true" if name == "found" else parse_number(values[0])
+    if manifest.kind == ANSWER:
+        return fields[0], _parse_answer_values(fields[0], fields[1:])
+    return None, list(map(parse_number, fields))
+
+
+def _parse_answer_values(name: str, values: list[str]) -> Any:
+    """Return what follows `name` on a line of an answer."""
+    if name == "vertices":
+        return values
+    if len(values) > 1:  # a vertex and its figures
+        return list(map(parse_number, values))
+    if name in _LINES_OF_ONE_LABEL:
+        return values[0]
+    if name == "found":
+        return values[0] == "true"
+    return parse_number(values[0])
 
 
 def parse_number(text: str) -> complex:
-    return int(text) if is_integer(text) else complex(text) if "j" in text else float(text)
+    """Return the int, float or complex number that a job printed as `text`."""
+    if is_integer(text):
+        return int(text)
+    if "j" in text:
+        return complex(text)
+    return float(text)
