@@ -14,6 +14,7 @@ from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import line_error, text_head
 from mrjobs.formats.parsing.text import Dialect, Parse, SplitLine, Table, split_lines, tables
 from mrjobs.formats.values.numbers import is_integer
+from mrjobs.formats.values.ring_numbers import parse_unsigned
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Patch
 
@@ -129,10 +130,11 @@ class MatrixMarket:
         field = self._banner.field
         if field == "pattern":
             return np.ones(len(table.lines), np.int64)
-        parts = table.numbers(slice(first, None), self._parse)
+        parse = parse_unsigned if field == "unsigned-integer" else self._parse
+        parts = table.numbers(slice(first, None), parse)
         if field == "complex":
             return np.ascontiguousarray(parts.real, np.float64).view(np.complex128)[:, 0]
-        if field.endswith("integer") and parts.dtype.kind != "i":
+        if field.endswith("integer") and parts.dtype.kind not in "iu":
             for row, text in enumerate(table.fields[:, first].texts()):
                 if not is_integer(text):
                     raise table.error(

@@ -125,13 +125,29 @@ def _write_npy(file: BinaryIO, result: Result, dtype: str) -> None:
 
 def _write_mtx(file: BinaryIO, result: Result, dtype: str) -> None:
     """Write Matrix Market's array form, since readers take a missing coordinate for 0, not inf."""
-    field = {"f": "real", "c": "complex"}.get(np.dtype(dtype).kind, "integer")
+    field = _mtx_field(result, dtype)
     rows, columns = result.manifest.shape
     file.write(f"%%MatrixMarket matrix array {field} general\n{rows} {columns}\n".encode())
     for entries in result.by_columns():
         values = convert_exactly(entries, dtype, result.has_infinity).reshape(-1, 1)
         parts = np.hstack([values.real, values.imag]) if field == "complex" else values
         file.writelines(matrix_lines(parts, " "))
+
+
+def _mtx_field(result: Result, dtype: str) -> str:
+    """Return the word in Matrix Market's banner for the kind of the entries."""
+    kind = np.dtype(dtype).kind
+    if kind == "f":
+        return "real"
+    if kind == "c":
+        return "complex"
+    # Readers hold `integer` in int64, which the largest uint64 passes. The other word is scipy's.
+    if dtype == "uint64" and result.has_infinity:
+        largest = np.iinfo(np.uint64).max
+        for _, strip in result.strips():
+            if (convert_exactly(strip, dtype, has_infinity=True) == largest).any():
+                return "unsigned-integer"
+    return "integer"
 
 
 def _write_factors(file: IO[bytes], result: Result) -> None:

@@ -12,6 +12,7 @@ from mrjobs.kernels.grid import Patch
 
 NOT_FINITE = "would fill the result with NaN; replace it with a finite number"
 
+_LONGEST_INTEGER = 98  # in characters; Python refuses to convert far longer ones
 _NOT_IN_INTEGERS = re.compile(r"[^0-9+-]")
 
 
@@ -40,6 +41,14 @@ def parse_finite_numbers(texts: Sequence[str], refuse: Callable[[int, str], Inpu
     for index in np.flatnonzero(~np.isfinite(values))[:1].tolist():
         raise refuse(index, f"{texts[index][:40]} {NOT_FINITE}")
     return values
+
+
+def parse_unsigned(texts: Sequence[str], refuse: Callable[[int, str], InputError]) -> Array:
+    """Return integers from 0 to 2^64 - 1, as uint64."""
+    for index, text in enumerate(texts):
+        if not is_integer(text) or len(text) > _LONGEST_INTEGER or not 0 <= int(text) < 2**64:
+            raise refuse(index, f"{text[:40]!r} is no unsigned integer of up to 64 bits")
+    return np.array(list(map(int, texts)), np.uint64)
 
 
 def _complex(text: str) -> complex:

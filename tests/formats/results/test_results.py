@@ -35,6 +35,16 @@ def test_saved_matrix_and_its_vertices(name, load):
     np.testing.assert_array_equal(load(name), np.minimum(DISTANCES, 65535))
 
 
+@pytest.mark.parametrize(("first", "field"), [(np.inf, "unsigned-integer"), (7, "integer")])
+def test_uint64_in_matrix_market_reads_back(first, field):
+    column = write("column.npy", np.array([[first], [1.0], [3.0]]))
+    zero = write("zero.npy", np.zeros((1, 1)))
+    assert run("minplus", column, zero, "--save", "u.mtx", "--dtype", "uint64").rows == []
+    assert scipy.io.mminfo("u.mtx")[4] == field
+    assert scipy.io.mmread("u.mtx").tolist() == [[min(first, 2**64 - 1)], [1], [3]]
+    assert run("minplus", "u.mtx", zero).matrix.tolist() == [[first], [1], [3]]
+
+
 @pytest.mark.parametrize(
     ("graph", "dtype"),
     [
