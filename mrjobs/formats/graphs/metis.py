@@ -9,103 +9,133 @@ from mrjobs.formats.graphs.edge_source import EdgeOptions, Edges, EdgeSource, nu
 from mrjobs.formats.parsing.declared import check_declared_vertices, is_count, truncated
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import all_lines, line_error
+from mrjobs.formats.parsing.text import SplitLine
 from mrjobs.formats.values.numbers import parse_numbers
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.text.fields import Fields, LabelTable
 
 _FIELD_ENTRIES = 8  # a field is a Python string, which weighs this many array entries
 _MOST_FIELDS = 2**17
-_MIXERS = np.array([0x9E3779B97F4A7C15, 0xD6E8FEB86659FD93, 0xBF58476D1CE4E5B9], np.uint64)
+_HASH_MULTIPLIERS = np.array(
+    [0x9E3779B97F4A7C15, 0xD6E8FEB86659FD93, 0xBF58476D1CE4E5B9], np.uint64
+)
 
 
 class Metis(EdgeSource):
+    """Reads a METIS file. Each edge stands on the lines of both its ends, and is given once."""
+
     def __init__(self, file: InputFile, options: EdgeOptions) -> None:
         super().__init__(file, options)
         self.refuse_weight_option("METIS")
-        self._rows = (
-            (n, line.split()) for n, line in all_lines(file) if line.lstrip()[:1] not in ("%", "#")
-        )
-        self._line, header = next((row for row in self._rows if row[1]), (1, []))
+        self._rows = _rows_without_comments(file)
+        self._header_line, header = next((row for row in self._rows if row[1]), (1, []))
         code = header[2].zfill(3) if len(header) > 2 else "000"
-        if (
-            not 2 <= len(header) <= 4
-            or not all(map(is_count, header))
-            or code.strip("01")
-            or len(code) > 3
-        ):
+        is_header = 2 <= len(header) <= 4 and all(map(is_count, header))
+        if not is_header or len(code) > 3 or code.strip("01"):
             raise self._error(
-                self._line, "expected `VERTICES EDGES`, and perhaps a code such as 011"
+                self._header_line, "expected `VERTICES EDGES`, and perhaps a code such as 011"
             )
-        self._vertices, self._edges = (
-            check_declared_vertices(file, self._line, int(header[0])),
-            int(header[1]),
-        )
+        self._vertex_count = check_declared_vertices(file, self._header_line, int(header[0]))
+        self._edge_count = int(header[1])
+
+        has_sizes, has_vertex_weights, self._has_edge_weights = (digit == "1" for digit in code)
         # A vertex's own size and weights come before its neighbours.
-        self._skipped = int(code[0]) + int(code[1]) * (int(header[3]) if len(header) > 3 else 1)
-        self._step = 1 + int(code[2])
-        self.weighted, self.undirected = self._step == 2 and not options.unweighted, True
+        self._own_fields = 1 if has_sizes else 0
+        if has_vertex_weights:
+            self._own_fields += int(header[3]) if len(header) > 3 else 1
+        self._fields_per_neighbour = 2 if self._has_edge_weights else 1
+        self.weighted = self._has_edge_weights and not options.unweighted
+        self.undirected = True
 
     def batches(self, labels: LabelTable, entries: int) -> Iterator[Edges]:
-        """Each edge stands on the lines of both its ends, and is given once."""
-        numbers, listed, imbalance = numbered_vertices(labels, 1, self._vertices), 0, 0
-        for tails, lines, texts in self._runs(min(entries // _FIELD_ENTRIES, _MOST_FIELDS)):
-            heads = self._numbers(texts[:: self._step], lines)
-            for place in np.flatnonzero(
-                (heads < 1) | (heads > self._vertices) | (heads != np.rint(heads))
-            )[:1]:
-                raise self._error(lines[place], f"vertices go from 1 to {self._vertices}")
-            heads = heads.astype(np.int64) - 1
-            weights = self._numbers(texts[1::2], lines) if self._step == 2 else np.ones_like(heads)
-            listed += len(heads)
+        """Yield the edges, and check at the end that each was listed at both its ends."""
+        vertex_numbers = numbered_vertices(labels, 1, self._vertex_count)
+        listed_arcs = 0
+        imbalance = 0  # the hashes of the arcs, less those of their reverses
+        most_fields = min(entries // _FIELD_ENTRIES, _MOST_FIELDS)
+        for tails, lines, fields in self._neighbours(most_fields):
+            heads = self._heads(fields[:: self._fields_per_neighbour], lines)
+            if self._has_edge_weights:
+                weights = self._numbers(fields[1::2], lines)
+            else:
+                weights = np.ones_like(heads)
+            listed_arcs += len(heads)
             imbalance += _digest(tails, heads, weights) - _digest(heads, tails, weights)
             kept = (tails <= heads) | self.options.directed
-            ends = numbers[np.stack([tails, heads])[:, kept]]
+            ends = vertex_numbers[np.stack([tails, heads])[:, kept]]
             yield Edges.of(ends, weights[kept] if self.weighted else None, lines[kept])
-        if listed < 2 * self._edges:
-            raise truncated(
-                self.file, self._line, self._edges, listed // 2, ", or name its --format"
-            )
-        if listed > 2 * self._edges or imbalance % 2**64:
-            raise self._error(
-                self._line,
-                f"declares {self._edges} edges, but the lines do not list that many, "
-                "each at both its ends",
-            )
+        self._check_totals(listed_arcs, is_symmetric=imbalance % 2**64 == 0)
 
-    def _runs(self, size: int) -> Iterator[tuple[Array, Array, list[str]]]:
-        """For some neighbours: whose they are, their lines, and their fields."""
-        vertex, owners, texts = 0, [], []
-        for number, fields in self._rows:
-            count, extra = divmod(len(fields) - self._skipped, self._step)
-            if vertex == self._vertices and not fields:
+    def _neighbours(self, most_fields: int) -> Iterator[tuple[Array, Array, list[str]]]:
+        """Yield runs of neighbours: the vertex and the line that list each, and their fields."""
+        vertex = 0
+        owners: list[tuple[int, int]] = []
+        neighbour_fields: list[str] = []
+        for line, fields in self._rows:
+            if vertex == self._vertex_count and not fields:
                 continue
-            if vertex == self._vertices:
-                raise self._error(number, f"is one vertex more than line {self._line} declares")
-            if count < 0 or extra:
+            if vertex == self._vertex_count:
                 raise self._error(
-                    number, f"has fewer fields than the code on line {self._line} asks"
+                    line, f"is one vertex more than line {self._header_line} declares"
                 )
-            owners += [(vertex, number)] * count
-            texts += fields[self._skipped :]
+            degree, left_over = divmod(len(fields) - self._own_fields, self._fields_per_neighbour)
+            if degree < 0 or left_over:
+                raise self._error(
+                    line, f"has fewer fields than the code on line {self._header_line} asks"
+                )
+            owners += [(vertex, line)] * degree
+            neighbour_fields += fields[self._own_fields :]
             vertex += 1
-            if len(texts) > size:
-                yield *_columns(owners), texts
-                owners, texts = [], []
-        if texts:
-            yield *_columns(owners), texts
+            if len(neighbour_fields) > most_fields:
+                yield *_columns(owners), neighbour_fields
+                owners = []
+                neighbour_fields = []
+        if neighbour_fields:
+            yield *_columns(owners), neighbour_fields
+
+    def _heads(self, texts: list[str], lines: Array) -> Array:
+        """Return the neighbours as numbers from 0."""
+        heads = self._numbers(texts, lines)
+        is_no_vertex = (heads < 1) | (heads > self._vertex_count) | (heads != np.rint(heads))
+        if is_no_vertex.any():
+            line = lines[is_no_vertex.argmax()]
+            raise self._error(line, f"vertices go from 1 to {self._vertex_count}")
+        return heads.astype(np.int64) - 1
 
     def _numbers(self, texts: list[str], lines: Array) -> Array:
-        values = Fields.of(texts).plain_numbers(".") if "".join(texts).isascii() else None
-        return (
-            parse_numbers(texts, lambda i, why: self._error(lines[i], why))
-            if values is None
-            else values
-        )
+        if "".join(texts).isascii():
+            values = Fields.of(texts).plain_numbers(".")
+            if values is not None:
+                return values
+        return parse_numbers(texts, lambda index, reason: self._error(lines[index], reason))
+
+    def _check_totals(self, listed_arcs: int, is_symmetric: bool) -> None:
+        if listed_arcs < 2 * self._edge_count:
+            raise truncated(
+                self.file,
+                self._header_line,
+                self._edge_count,
+                listed_arcs // 2,
+                ", or name its --format",
+            )
+        if listed_arcs > 2 * self._edge_count or not is_symmetric:
+            raise self._error(
+                self._header_line,
+                f"declares {self._edge_count} edges, but the lines do not list that many, "
+                "each at both its ends",
+            )
 
     def _error(self, line: int, message: str) -> InputError:
         return line_error(
             self.file, line, f"{message}; if this is no METIS file, name its --format"
         )
+
+
+def _rows_without_comments(file: InputFile) -> Iterator[SplitLine]:
+    """Yield the blank lines too, because each is a vertex without neighbours."""
+    for number, line in all_lines(file):
+        if not line.lstrip().startswith(("%", "#")):
+            yield number, line.split()
 
 
 def _columns(pairs: list[tuple[int, int]]) -> tuple[Array, Array]:
@@ -114,9 +144,10 @@ def _columns(pairs: list[tuple[int, int]]) -> tuple[Array, Array]:
 
 
 def _digest(tails: Array, heads: Array, weights: Array) -> int:
-    """A sum of hashes, so the same for the same arcs in any order."""
-    mixed = np.zeros(len(tails), np.uint64)
-    for part, mixer in zip((tails, heads, weights.astype(np.float64)), _MIXERS, strict=True):
-        mixed = (mixed ^ part.view(np.uint64)) * mixer
-        mixed ^= mixed >> np.uint64(29)
-    return int(mixed.sum())
+    """Return the sum of the arcs' hashes, which does not depend on their order."""
+    hashes = np.zeros(len(tails), np.uint64)
+    columns = (tails, heads, weights.astype(np.float64))
+    for column, multiplier in zip(columns, _HASH_MULTIPLIERS, strict=True):
+        hashes = (hashes ^ column.view(np.uint64)) * multiplier
+        hashes ^= hashes >> np.uint64(29)
+    return int(hashes.sum())

@@ -15,12 +15,14 @@ from mrjobs.formats.parsing.files import InputFile
 LONGEST_LINE_BYTES = 2**26
 SMALL_BLOCK_BYTES = 2**14
 
-SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")  # no comment
+# Such a cell starts with #, but is no comment.
+SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
 
-_COMMENT_MARKS = "#%"
+_COMMENT_MARKS = ("#", "%")
+_DOS_END_OF_FILE = "\x1a"
 _UNDECODABLE = re.compile("[\x00\udc80-\udcff]")
-_SEPARATOR_HINT = re.compile(r'"?sep=."?')  # Excel's
-_MARKS = {
+_EXCEL_SEPARATOR_HINT = re.compile(r'"?sep=."?')
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -30,11 +32,12 @@ _MARKS = {
 
 
 def line_error(file: InputFile, line_number: int, message: str) -> InputError:
+    """Make an error that names the file and the line."""
     return InputError(f"{file.name}, line {line_number}: {message}")
 
 
 def open_bytes(file: InputFile) -> IO[bytes]:
-    """The file's content, decompressed if it is gzip or bzip2."""
+    """Open the file's content, decompressed if it is gzip or bzip2."""
     with open(file.location, "rb") as raw:
         magic = raw.read(10)
     if magic.startswith(b"\x1f\x8b"):
@@ -49,6 +52,7 @@ def open_bytes(file: InputFile) -> IO[bytes]:
 
 
 def read_head(file: InputFile, size: int = 4096) -> bytes:
+    """Return the first `size` bytes of the file's content."""
     try:
         with open_bytes(file) as stream:
             return stream.read(size)
@@ -57,6 +61,7 @@ def read_head(file: InputFile, size: int = 4096) -> bytes:
 
 
 def unreadable(file: InputFile, error: Exception) -> InputError:
+    """Explain why the file could not be opened or decompressed."""
     if isinstance(error, OSError) and error.strerror:
         return InputError(f"{file.name}: {error.strerror}")
     return InputError(f"{file.name}: is truncated or damaged ({error}); fetch it again")
@@ -64,51 +69,44 @@ def unreadable(file: InputFile, error: Exception) -> InputError:
 
 @dataclass(frozen=True)
 class Block:
-    """Whole lines of what should be UTF-8, each ending in \\n."""
+    """A block holds whole lines of what should be UTF-8, each ending in \\n."""
 
     file: InputFile
     first_line: int
     text: bytes
 
     def lines(self) -> Iterator[tuple[int, str]]:
+        """Yield each line with its number."""
         lines = self.text.decode(errors="surrogateescape").split("\n")[:-1]
         # Files that were joined keep their byte-order marks.
         return enumerate((line.lstrip("\ufeff") for line in lines), self.first_line)
 
     def data_lines(self) -> Iterator[tuple[int, str]]:
-        """Those that are neither blank nor a comment."""
+        """Yield the lines that are neither blank nor a comment, with their numbers."""
         for number, line in self.lines():
             content = line.lstrip()
-            is_comment = content[:1] in _COMMENT_MARKS and not SPREADSHEET_ERROR.match(content)
-            if not content or is_comment or content == "\x1a":  # DOS's last byte
+            if not content or content == _DOS_END_OF_FILE:
+                continue
+            if content.startswith(_COMMENT_MARKS) and not SPREADSHEET_ERROR.match(content):
                 continue
             if (not line.isascii() or "\0" in line) and _UNDECODABLE.search(line):
                 raise _undecodable(self.file, number)
-            if number > 1 or not _SEPARATOR_HINT.fullmatch(line):
+            if number > 1 or not _EXCEL_SEPARATOR_HINT.fullmatch(line):
                 yield number, line
 
 
 def blocks(file: InputFile, size: int = SMALL_BLOCK_BYTES, after_line: int = 0) -> Iterator[Block]:
-    """Of about `size` bytes, from the line after `after_line` or after those the user skips."""
-    line, after_line = 1, max(after_line, file.skipped_lines)
-    pending: list[bytes] = []
+    """Yield the text in blocks of about `size` bytes.
+
+    The first block starts after line `after_line`, or after the lines that the user skips.
+    """
+    first_wanted = max(after_line, file.skipped_lines) + 1
     try:
-        for chunk in _utf8_chunks(file, size):
-            end = chunk.rfind(b"\n") + 1
-            if not end:
-                pending.append(chunk)
-                if len(pending) * size > LONGEST_LINE_BYTES < sum(map(len, pending)):
-                    raise line_error(file, line, "is longer than 64 MB; save the data as .npy")
-                continue
-            text, pending = b"".join([*pending, chunk[:end]]), [chunk[end:]]
-            first, line = (
-                line,
-                line + int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n"))),
-            )
-            if first <= after_line:
-                first, text = after_line + 1, text.split(b"\n", after_line + 1 - first)[-1]
+        for block in _whole_lines(file, size):
+            unwanted_lines = max(0, first_wanted - block.first_line)
+            text = block.text.split(b"\n", unwanted_lines)[-1]
             if text:
-                yield Block(file, first, text)
+                yield Block(file, block.first_line + unwanted_lines, text)
     except (EOFError, OSError, zlib.error) as error:
         raise unreadable(file, error) from None
     except UnicodeError:
@@ -119,54 +117,85 @@ def blocks(file: InputFile, size: int = SMALL_BLOCK_BYTES, after_line: int = 0) 
 
 
 def all_lines(file: InputFile) -> Iterator[tuple[int, str]]:
+    """Yield every line with its number."""
     return (line for block in blocks(file) for line in block.lines())
 
 
 def data_lines(file: InputFile) -> Iterator[tuple[int, str]]:
+    """Yield the lines that are neither blank nor a comment, with their numbers."""
     return (line for block in blocks(file) for line in block.data_lines())
 
 
 def text_head(file: InputFile) -> str:
-    """The start of a file that may not be text."""
-    text = read_head(file, SMALL_BLOCK_BYTES).decode(_encoding(file), "replace").lstrip("\ufeff")
-    return re.sub("\r\n?", "\n", text).split("\n", min(file.skipped_lines, len(text)))[-1]
+    """Return the start of the file as text, even if it is binary."""
+    head = read_head(file, SMALL_BLOCK_BYTES)
+    text = head.decode(_encoding(file), "replace").lstrip("\ufeff")
+    text = re.sub("\r\n?", "\n", text)
+    return text.split("\n", min(file.skipped_lines, len(text)))[-1]
+
+
+def _whole_lines(file: InputFile, size: int) -> Iterator[Block]:
+    """Yield all of the text, cut at the last line end in each `size` bytes."""
+    line_number = 1
+    unfinished_line: list[bytes] = []
+    unfinished_bytes = 0
+    for text in _as_utf8(file, size):
+        end = text.rfind(b"\n") + 1
+        if end:
+            whole = b"".join([*unfinished_line, text[:end]])
+            yield Block(file, line_number, whole)
+            line_number += int(np.count_nonzero(np.frombuffer(whole, np.uint8) == ord("\n")))
+            unfinished_line = []
+            unfinished_bytes = 0
+        unfinished_line.append(text[end:])
+        unfinished_bytes += len(text) - end
+        if unfinished_bytes > LONGEST_LINE_BYTES:
+            raise line_error(file, line_number, "is longer than 64 MB; save the data as .npy")
 
 
 def _encoding(file: InputFile) -> str:
-    """A byte-order mark decides, even against --encoding, which may be meant for another file."""
+    """Name the file's encoding.
+
+    A byte-order mark decides, even against --encoding, which may be meant for another file.
+    """
     head = read_head(file, 64)
-    for mark, name in _MARKS.items():
+    for mark, name in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return name
-    for name, others in ("utf-16-le", head[1::2]), ("utf-16-be", head[::2]):
-        if (
-            not file.encoding
-            and 2 * others.count(0) > len(others)
-            and others.count(0) == head.count(0)
-        ):
+    if file.encoding:
+        return codecs.lookup(file.encoding).name
+    # In UTF-16, the high byte of a Latin letter is zero.
+    for name, high_bytes in ("utf-16-le", head[1::2]), ("utf-16-be", head[::2]):
+        zeros = high_bytes.count(0)
+        if 2 * zeros > len(high_bytes) and zeros == head.count(0):
             return name
-    return codecs.lookup(file.encoding or "utf-8").name
+    return "utf-8"
 
 
-def _utf8_chunks(file: InputFile, size: int) -> Iterator[bytes]:
-    """With every kind of line end as \\n, and one at the end."""
-    encoding, held, last = _encoding(file), b"", b"\n"
+def _as_utf8(file: InputFile, size: int) -> Iterator[bytes]:
+    """Yield the text as UTF-8, with every kind of line end as \\n, and one at the end."""
+    encoding = _encoding(file)
     decoder = codecs.getincrementaldecoder(encoding)("surrogateescape")
+    held_return = b""  # a final \r waits, because a \n may follow it
+    last_byte = b"\n"
     with open_bytes(file) as stream:
         if stream.read(len(codecs.BOM_UTF8)) != codecs.BOM_UTF8:
             stream.seek(0)
-        while raw := stream.read(size):
-            text = held + (
-                raw if encoding == "utf-8" else decoder.decode(raw).encode(errors="surrogateescape")
-            )
-            text, held = (text[:-1], b"\r") if text.endswith(b"\r") else (text, b"")
+        while text := stream.read(size):
+            if encoding != "utf-8":
+                text = decoder.decode(text).encode(errors="surrogateescape")
+            text = held_return + text
+            held_return = b"\r" if text.endswith(b"\r") else b""
+            text = text.removesuffix(b"\r")
             if b"\r" in text:
                 text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-            last = text[-1:] or last
+            if text:
+                last_byte = text[-1:]
             yield text
-    if decoder.getstate()[0]:
+    undecoded_bytes, _ = decoder.getstate()
+    if undecoded_bytes:
         raise UnicodeError
-    if held or last != b"\n":
+    if held_return or last_byte != b"\n":
         yield b"\n"
 
 
