@@ -13,7 +13,7 @@ from mrjobs.errors import InputError
 from mrjobs.formats.arrays.matrix_input import Matrix, MatrixReader, MatrixSurvey
 from mrjobs.formats.arrays.matrix_market import Banner
 from mrjobs.formats.graphs.dimacs import Dimacs
-from mrjobs.formats.graphs.edge_list import EdgeList
+from mrjobs.formats.graphs.tables.edge_list import EdgeList
 from mrjobs.formats.graphs.edge_source import EdgeOptions, Edges, EdgeSource
 from mrjobs.formats.graphs.labels import in_order, near_duplicates
 from mrjobs.formats.graphs.library_graphs import Gml, GraphMl, Pajek, Parquet

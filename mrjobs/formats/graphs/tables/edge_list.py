@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from mrjobs.errors import InputError
-from mrjobs.formats.graphs.edge_preamble import Counts, Declarations, find_header
+from mrjobs.formats.graphs.tables.preamble import Counts, Declarations, find_header
 from mrjobs.formats.graphs.edge_source import (
     EdgeOptions,
     Edges,
