@@ -7,7 +7,8 @@ from typing import TypeVar
 from mrjobs.engine.job import Job
 from mrjobs.engine.options import whole_number
 from mrjobs.formats.graphs.edge_source import EdgeOptions
-from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey, GraphOptions, GraphReader
+from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey, GraphOptions
+from mrjobs.formats.graphs.graph_reader import GraphReader
 from mrjobs.formats.parsing.detection import GRAPH_FORMATS
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.values.numbers import NumberFormat, choose_number_format
@@ -18,12 +19,17 @@ from mrjobs.planning.graphs.squaring import rounding_error
 
 Plan = TypeVar("Plan")
 
+_UNLIMITED_BYTES = 2**62
+
 
 class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
+    """A job that reads one graph, from any number of files."""
+
     OPERANDS = ("GRAPH",)
     SURVEY = GraphFileSurvey
 
     def add_options(self) -> None:
+        """Add the options that say how a graph is read."""
         parser = self.arg_parser
         direction = parser.add_mutually_exclusive_group()
         direction.add_argument(
@@ -57,16 +63,18 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
 
     @property
     def graph_options(self) -> GraphOptions:
+        """Return the options for reading the graph. A job may overrule some."""
         options = self.options
         edges = EdgeOptions(
-            options.weight,
-            options.unweighted,
-            options.header,
-            bool(options.format),
-            options.directed,
-            options.ends,
+            weight=options.weight,
+            unweighted=options.unweighted,
+            header=options.header,
+            format_named=bool(options.format),
+            directed=options.directed,
+            ends=options.ends,
         )
-        undirected = options.undirected if options.undirected or options.directed else None
+        is_direction_given = options.undirected or options.directed
+        undirected = options.undirected if is_direction_given else None
         return GraphOptions(options.format, undirected, options.zeros, edges)
 
     @property
@@ -85,11 +93,12 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
     def edge_patches(
         self, graph: Graph, index: int, file: InputFile, grid: Grid
     ) -> Iterator[Patch]:
+        """Yield the edges of the `index`-th file, as patches of the adjacency matrix."""
         return self._reader.patches(graph, index, file, grid)
 
 
 def weight_format(graph: Graph, terms: int) -> tuple[NumberFormat, list[float]]:
-    """The format for sums of so many weights, and the least and the largest weight in it."""
+    """Return the format for sums of so many weights, and the least and the largest weight in it."""
     values = graph.matrix.values
     numbers = choose_number_format(values, terms, allow_float32=False)
     if numbers.float_type:
@@ -98,13 +107,19 @@ def weight_format(graph: Graph, terms: int) -> tuple[NumberFormat, list[float]]:
 
 
 def plan_edges(graph: Graph, numbers: NumberFormat, lightest: float, budget: Budget) -> EdgePlan:
-    n, first_edges = len(graph.vertices), graph.first_edges
+    """Plan how the graph's edges are held in chunks and sent in records."""
+    vertex_count = len(graph.vertices)
+    first_edges = graph.first_edges
+    edge_count = first_edges[-1]
+    tolerance = rounding_error(vertex_count, lightest) if numbers.float_type else 0
+    edges_in_chunk = chunk_length(vertex_count, edge_count, graph.undirected, budget)
+    edges_in_record = max(1, (budget.record_bytes or _UNLIMITED_BYTES) // SENT_BYTES)
     return EdgePlan(
-        n,
+        vertex_count,
         first_edges,
         graph.undirected,
         numbers.float_type or "int64",
-        rounding_error(n, lightest) if numbers.float_type else 0,
-        chunk_length(n, first_edges[-1], graph.undirected, budget),
-        max(1, (budget.record_bytes or 2**62) // SENT_BYTES),
+        tolerance,
+        edges_in_chunk,
+        edges_in_record,
     )

@@ -13,6 +13,7 @@ from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.text.fields import Fields, LabelTable
 
 LONGEST_LABEL_BYTES = 2**14
+_LABELS_AT_ONCE = 2**16
 
 _SUFFIX = r"(node|vertex|airport|city|station)?(id|name|label|code)?"
 _SOURCE_NAME = re.compile(rf"(source|src|from|origin|start|tail){_SUFFIX}")
@@ -25,6 +26,8 @@ _NEVER_A_WEIGHT = re.compile(
 
 @dataclass(frozen=True)
 class EdgeOptions:
+    """The user's options that concern a file of edges."""
+
     weight: str | None = None  # a column's name, or its number from 1
     unweighted: bool = False
     header: bool | None = None
@@ -35,7 +38,7 @@ class EdgeOptions:
 
 @dataclass(frozen=True)
 class Edges:
-    """A batch. `ends` has two rows, of numbers from a LabelTable."""
+    """Some of a file's edges. `ends` has two rows, of numbers from a LabelTable."""
 
     ends: Array
     weights: Array
@@ -43,14 +46,18 @@ class Edges:
 
     @staticmethod
     def of(ends: Array, weights: Array | None, lines: Array | None = None) -> "Edges":
-        return Edges(ends, np.ones(ends.shape[1], np.int64) if weights is None else weights, lines)
+        """Return these edges, each of weight 1 if there are no `weights`."""
+        if weights is None:
+            weights = np.ones(ends.shape[1], np.int64)
+        return Edges(ends, weights, lines)
 
 
 class EdgeSource(ABC):
-    """One file. Its attributes are final once `survey` has ended."""
+    """The reader of one file of edges. Its attributes are final once `survey` has ended."""
 
     def __init__(self, file: InputFile, options: EdgeOptions) -> None:
-        self.file, self.options = file, options
+        self.file = file
+        self.options = options
         self.weighted = False
         self.undirected: bool | None = None  # if the file says
         self.remarks: list[str] = []  # the choices that a user should be able to check
@@ -61,40 +68,49 @@ class EdgeSource(ABC):
 
     @abstractmethod
     def batches(self, labels: LabelTable, entries: int) -> Iterator[Edges]:
-        """Every edge. Vertices without any are added to `labels` too."""
+        """Yield every edge. Vertices without any are added to `labels` too."""
 
     def survey(self, labels: LabelTable, entries: int) -> Iterator[Edges]:
-        """The same, with the checks that need the whole file. `labels` starts empty."""
+        """Yield every edge, and make the checks that need the whole file. `labels` starts empty."""
         return self.batches(labels, entries)
 
     def refuse_weight_option(self, kind: str) -> None:
+        """Refuse --weight for a format that has no columns to choose from."""
         if self.options.weight is not None:
             raise self.error(f"is {kind}, which has no column for --weight to name")
 
     def error(self, message: str) -> InputError:
+        """Return an error that names the file."""
         return InputError(f"{self.file.name}: {message}")
 
 
 def label_numbers(
     labels: LabelTable, fields: Fields, refuse: Callable[[int, str], InputError]
 ) -> Array:
-    """`refuse` makes the error for an index along the first axis."""
+    """Return the table's numbers for some labels, none of which may be empty or too long.
+
+    `refuse` makes the error for an index along the first axis of `fields`.
+    """
     lengths = fields.lengths
     if lengths.size and not 0 < lengths.min() <= lengths.max() <= LONGEST_LABEL_BYTES:
         index = np.argwhere((lengths == 0) | (lengths > LONGEST_LABEL_BYTES))[0]
-        too_long = f"a label is longer than {LONGEST_LABEL_BYTES} bytes; is this an edge list?"
+        if lengths[tuple(index)] == 0:
+            raise refuse(int(index[0]), "a vertex has no label; fill it in")
         raise refuse(
             int(index[0]),
-            too_long if lengths[tuple(index)] else "a vertex has no label; fill it in",
+            f"a label is longer than {LONGEST_LABEL_BYTES} bytes; is this an edge list?",
         )
     return labels.numbers(fields)
 
 
 def numbered_vertices(labels: LabelTable, first: int, count: int) -> Array:
-    """The table's numbers for the labels `first`, `first` + 1, and so on."""
-    starts = range(first, first + count, 2**16)
-    runs = (range(start, min(start + 2**16, first + count)) for start in starts)
-    return np.concatenate([labels.numbers(Fields.of(list(map(str, run)))) for run in runs])
+    """Return the table's numbers for the labels `first`, `first` + 1, and so on."""
+    end = first + count
+    numbers = []
+    for start in range(first, end, _LABELS_AT_ONCE):
+        run = range(start, min(start + _LABELS_AT_ONCE, end))
+        numbers.append(labels.numbers(Fields.of(list(map(str, run)))))
+    return np.concatenate(numbers)
 
 
 def plain_name(title: str) -> str:

@@ -15,10 +15,12 @@ LARGEST_DECLARED_SIDE = 10**7
 
 
 def is_count(text: str) -> bool:
+    """Tell whether a text is a whole number without a sign that fits in 63 bits."""
     return text.isascii() and text.isdecimal() and len(text) < 19
 
 
 def check_declared_shape(place: str, rows: int, columns: int) -> tuple[int, int]:
+    """Return a declared shape, or refuse one that is empty or too large."""
     if not 0 < min(rows, columns) <= max(rows, columns) <= LARGEST_DECLARED_SIDE:
         raise InputError(
             f"{place}: declares a {rows} x {columns} matrix; a side must be from 1 to "
@@ -28,6 +30,7 @@ def check_declared_shape(place: str, rows: int, columns: int) -> tuple[int, int]
 
 
 def check_declared_vertices(file: InputFile, line: int, count: int) -> int:
+    """Return a declared number of vertices, or refuse one that is 0 or too large."""
     if not 0 < count <= LARGEST_DECLARED_SIDE:
         raise InputError(
             f"{file.name}, line {line}: declares {count} vertices; there may be from 1 to "
@@ -39,6 +42,7 @@ def check_declared_vertices(file: InputFile, line: int, count: int) -> int:
 def truncated(
     file: InputFile, line: int, declared: int, found: int, other_remedy: str = ""
 ) -> InputError:
+    """Return the error for a file that has fewer entries than it declares."""
     return InputError(
         f"{file.name}: is truncated: line {line} declares {declared} entries, and there are "
         f"{found}; fetch it again{other_remedy}"
@@ -46,7 +50,7 @@ def truncated(
 
 
 def counted(tables: Iterable[Table], file: InputFile, line: int, declared: int) -> Iterator[Table]:
-    """The same tables, which must have as many rows as that line declares."""
+    """Pass the tables on, and check that they have as many rows as `line` declares."""
     found = 0
     for table in tables:
         if found + len(table.lines) > declared:
@@ -58,9 +62,10 @@ def counted(tables: Iterable[Table], file: InputFile, line: int, declared: int) 
 
 
 def one_based(table: Table, first: int, shape: tuple[int, int]) -> Array:
-    """Two columns of numbers from 1, as rows and columns from 0."""
+    """Read two columns of numbers that count from 1, as rows and columns that count from 0."""
     places = table.numbers(slice(first, first + 2), parse_ring_numbers)
     is_bad = (places != np.rint(places.real)) | (places.real < 1) | (places.real > shape)
-    for row in np.flatnonzero(is_bad.any(axis=1))[:1].tolist():
+    if is_bad.any():
+        row = int(is_bad.any(axis=1).argmax())
         raise table.error(row, f"rows go from 1 to {shape[0]} and columns from 1 to {shape[1]}")
     return places.real.T.astype(np.int64) - 1

@@ -17,6 +17,8 @@ from mrjobs.formats.storage.stores import Storage, file_checksum, is_remote, loc
 
 @dataclass(frozen=True)
 class InputFile:
+    """One file of input, with the user's options for reading it as text."""
+
     name: str  # for messages
     location: str  # an absolute path or a URI
     size: int
@@ -50,7 +52,8 @@ def find_input(
             if any(posixpath.basename(path) == MANIFEST_NAME for path in sizes):
                 return _stored_result(argument, sizes, storage, alone=len(arguments) == 1)
             files += _data_files(argument, sizes)
-    return Input(files[0].name if len(files) == 1 else " ".join(arguments), files)
+    name = files[0].name if len(files) == 1 else " ".join(arguments)
+    return Input(name, files)
 
 
 def _is_stream(path: Path) -> bool:
@@ -58,6 +61,7 @@ def _is_stream(path: Path) -> bool:
 
 
 def _spool(name: str, stream: BinaryIO, folder: Path) -> InputFile:
+    """Copy a stream to a file in `folder`."""
     with tempfile.NamedTemporaryFile(dir=folder, delete=False) as copy:
         shutil.copyfileobj(stream, copy)
         return InputFile(name, copy.name, copy.tell())
@@ -68,19 +72,19 @@ def _input_file(path: str, size: int) -> InputFile:
 
 
 def _data_files(argument: str, sizes: dict[str, int]) -> list[InputFile]:
-    """Leaves out markers such as _SUCCESS and hidden files, unless they were named outright."""
+    """List the files that an argument names.
+
+    Markers such as _SUCCESS and hidden files are left out, unless they were named outright.
+    """
     named = argument if is_remote(argument) else str(local_path(argument))
     if named in sizes:
         return [_input_file(named, sizes[named])]
-    folders = named.rstrip("/").split("/")
-    depth = next((i for i, name in enumerate(folders) if set(name) & set("*?[{")), len(folders))
-    files = [
-        _input_file(path, size)
-        for path, size in sorted(sizes.items())
-        if not any(
-            name.startswith(("_", ".")) for name in path.split("/")[depth * (named != ".") :]
-        )
-    ]
+    depth = _named_depth(named)
+    files = []
+    for path, size in sorted(sizes.items()):
+        is_hidden = any(name.startswith(("_", ".")) for name in path.split("/")[depth:])
+        if not is_hidden:
+            files.append(_input_file(path, size))
     for file in files:
         if file.name.endswith("._COPYING_"):
             raise InputError(
@@ -92,7 +96,19 @@ def _data_files(argument: str, sizes: dict[str, int]) -> list[InputFile]:
     return files
 
 
+def _named_depth(pattern: str) -> int:
+    """Count the names at the start of a path that the user wrote out, up to the first wildcard."""
+    if pattern == ".":
+        return 0
+    names = pattern.rstrip("/").split("/")
+    for depth, name in enumerate(names):
+        if set(name) & set("*?[{"):
+            return depth
+    return len(names)
+
+
 def _stored_result(name: str, sizes: dict[str, int], storage: Storage, alone: bool) -> Input:
+    """Return the parts of a result directory, once they agree with its manifest."""
     manifests = [path for path in sizes if posixpath.basename(path) == MANIFEST_NAME]
     folder = manifests[0][: -len(MANIFEST_NAME)]
     if not alone or not all(path.startswith(folder) for path in sizes):
@@ -106,9 +122,10 @@ def _stored_result(name: str, sizes: dict[str, int], storage: Storage, alone: bo
         if found != size:
             state = "is missing" if found is None else f"has {found} bytes, not {size}"
             raise damaged(name, f"{file_name} {state}")
-    for file_name, checksum in {} if is_remote(folder) else manifest.checksums.items():
-        if file_checksum(Path(folder, file_name)) != checksum:
-            raise damaged(name, f"{file_name} has changed")
+    if not is_remote(folder):  # HDFS and S3 keep checksums of their own
+        for file_name, checksum in manifest.checksums.items():
+            if file_checksum(Path(folder, file_name)) != checksum:
+                raise damaged(name, f"{file_name} has changed")
     parts = [part for part in manifest.files if not part.startswith(ARRAY_FOLDER)]
     files = [_input_file(folder + part, manifest.files[part]) for part in parts]
     return Input(name, files, replace(manifest, files={}))
@@ -116,24 +133,27 @@ def _stored_result(name: str, sizes: dict[str, int], storage: Storage, alone: bo
 
 @contextmanager
 def fetched(file: InputFile, storage: Storage, is_part: bool = False) -> Iterator[InputFile]:
-    """`file` on local disk; a part of a result comes with the arrays that it refers to."""
+    """Provide `file` on local disk. A part of a result comes with the arrays that it refers to."""
     if not is_remote(file.location):
         if Path(file.location).stat().st_size != file.size:
             raise InputError(f"{file.name}: changed while the job was reading it; run it again")
         yield file
         return
-    source, store = file.location.rpartition("/")[0], storage[file.location]
+    folder = file.location.rpartition("/")[0]
+    store = storage[file.location]
     with tempfile.TemporaryDirectory(prefix="mrjobs-") as copies:
         copy = Path(copies, "input").absolute()
         store.get(file.location, copy)
         with fetched(replace(file, location=str(copy)), storage) as local:
-            for array in referenced_files([copy]) if is_part else ():
-                store.get(f"{source}/{ARRAY_FOLDER}/{array}", copy.parent / ARRAY_FOLDER / array)
+            if is_part:
+                for array in referenced_files([copy]):
+                    array_copy = copy.parent / ARRAY_FOLDER / array
+                    store.get(f"{folder}/{ARRAY_FOLDER}/{array}", array_copy)
             yield local
 
 
 def refuse_bare_records(file: InputFile, head: bytes) -> None:
-    """Parts of a result, read without its manifest, must not pass for an edge list."""
+    """Refuse a part of a result without its manifest, which could pass for an edge list."""
     first_line = head.split(b"\n", 1)[0]
     key, _, rest = first_line.partition(b"\t")
     if rest.startswith(b'["' + key + b'",{"') or key == TRAILER.encode():

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import chain, islice
+from itertools import islice
 from typing import TypeVar
 
 import numpy as np
@@ -19,7 +19,7 @@ from mrjobs.formats.values.numbers import is_number
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.text.fields import Fields, split_plain
 
-# Texts to numbers, given what makes the error for the text at some index and a reason.
+# A parser turns texts into numbers. Its second argument makes the error for an index and a reason.
 Parse = Callable[[Sequence[str], Callable[[int, str], InputError]], Array]
 SplitLine = tuple[int, list[str]]  # a line's number, and its fields
 Item = TypeVar("Item")
@@ -27,7 +27,8 @@ Item = TypeVar("Item")
 SAMPLE_LINES = 64
 _SAMPLE_CHARACTERS = 4096
 _SEPARATORS = "\t;,|"
-_BLOCK_BYTES = range(2**8, 2**19)
+_SMALLEST_BLOCK_BYTES = 2**8
+_LARGEST_BLOCK_BYTES = 2**19 - 1
 _WORTH_A_THREAD_BYTES = 2**17
 _QUOTED_WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]+)?")
@@ -42,7 +43,7 @@ class Dialect:
     decimal_mark: str | None = "."  # None if it may be either
 
     def split(self, line: str) -> list[str]:
-        """The fields, without blanks round them, empty ones at the end, or a final `# comment`."""
+        """Return a line's fields, without blanks round them, empty last ones or a `# comment`."""
         if self.separator is None and '"' not in line:
             fields = line.split()
         elif self.separator is None:
@@ -57,25 +58,26 @@ class Dialect:
         return fields
 
     def number(self, field: str) -> str:
-        """As Python writes it. Beside decimal commas, points may group thousands."""
+        """Respell a number as Python writes it. Beside decimal commas, points may group digits."""
         if self.decimal_mark == ".":
             return field
-        is_grouped = self.decimal_mark and _GROUPED.fullmatch(field)
-        return (field.replace(".", "") if is_grouped else field).replace(",", ".")
+        if self.decimal_mark and _GROUPED.fullmatch(field):
+            field = field.replace(".", "")
+        return field.replace(",", ".")
 
     def _split_separated(self, line: str, separator: str) -> list[str]:
         if '"' not in line:
             return line.split(separator)
+        rows = csv.reader([line.rstrip()], delimiter=separator, skipinitialspace=True, strict=True)
         try:
-            return next(
-                csv.reader([line.rstrip()], delimiter=separator, skipinitialspace=True, strict=True)
-            )
+            return next(rows)
         except csv.Error:
             raise ValueError(
                 'a quoted field does not end where it should; write a quote inside one as ""'
             ) from None
 
     def _without_comment(self, fields: list[str]) -> list[str]:
+        """Drop a comment from the end of a row. The first two fields may be labels like `#tag`."""
         for index, field in enumerate(fields):
             if self.separator is None and (field == "#" or (index > 1 and field[:1] == "#")):
                 return fields[:index]
@@ -86,7 +88,7 @@ class Dialect:
 
 
 def guess_dialect(file: InputFile) -> Dialect:
-    """The separator under which the file's first lines look most like a table."""
+    """Return the dialect under which the file's first lines look most like a table."""
     lines = [line[:_SAMPLE_CHARACTERS] for _, line in islice(data_lines(file), SAMPLE_LINES)]
     separators = _SEPARATORS.replace(file.decimal_mark or ".", "")
     best = max(map(Dialect, (*separators, None)), key=lambda dialect: _fit(dialect, lines))
@@ -101,26 +103,33 @@ def guess_dialect(file: InputFile) -> Dialect:
 
 
 def _fit(dialect: Dialect, lines: list[str]) -> tuple[int, int, int]:
-    """How many rows read as plain edges, have the usual width, and have a number third."""
+    """Count the rows that read as plain edges, that have the usual width, and that have weights."""
     rows = []
     for line in lines:
         with suppress(ValueError):
             rows.append(dialect.split(line))
     widths = Counter(len(row) for row in rows if len(row) > 1)
-    usual = [row for row in rows if widths and len(row) == widths.most_common(1)[0][0]]
-    weighted = [len(row) > 2 and is_number(row[2].replace(",", ".")) for row in usual]
+    if not widths:
+        return 0, 0, 0
+    [(usual_width, usual_rows)] = widths.most_common(1)
     # A label with a comma in it suggests that blanks are not what separates the fields.
     suspicious = "" if dialect.separator else _SEPARATORS
-    plain = sum(
-        (len(row) == 2 or has_weight)
-        and all(label and set(label).isdisjoint(suspicious) for label in row[:2])
-        for row, has_weight in zip(usual, weighted, strict=True)
-    )
-    return plain, len(usual), sum(weighted)
+    plain_rows = 0
+    weighted_rows = 0
+    for row in rows:
+        if len(row) != usual_width:
+            continue
+        has_weight = len(row) > 2 and is_number(row[2].replace(",", "."))
+        has_plain_labels = all(label and set(label).isdisjoint(suspicious) for label in row[:2])
+        if has_weight:
+            weighted_rows += 1
+        if has_plain_labels and (has_weight or len(row) == 2):
+            plain_rows += 1
+    return plain_rows, usual_rows, weighted_rows
 
 
 def split_lines(file: InputFile, dialect: Dialect) -> Iterator[SplitLine]:
-    """Each line that has fields."""
+    """Yield the number and the fields of each line that has any."""
     return _split(file, dialect, data_lines(file))
 
 
@@ -138,7 +147,7 @@ def _split(
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of one width."""
+    """The rows of one block of lines, which all have the same width."""
 
     block: Block
     dialect: Dialect
@@ -146,12 +155,17 @@ class Table:
     lines: Array
 
     def error(self, row: int, message: str) -> InputError:
+        """Return an error that names the line of a row."""
         return line_error(self.block.file, int(self.lines[row]), message)
 
     def numbers(self, columns: slice, parse: Parse, wording: str = "{reason}") -> Array:
-        """As `parse` reads them, except that integers are int64. `wording` may use {column}."""
+        """Return some columns as `parse` reads them, except that integers are int64.
+
+        `wording` is the form of an error, and may use {reason} and {column}.
+        """
         chosen = self.fields[:, columns]
-        width, first = chosen.starts.shape[1], columns.start or 0
+        width = chosen.starts.shape[1]
+        first = columns.start or 0
 
         def refuse(index: int, reason: str) -> InputError:
             row, column = divmod(index, width)
@@ -160,11 +174,17 @@ class Table:
         values = chosen.plain_numbers(self.dialect.decimal_mark or ",")
         if values is None:
             texts = chosen.texts()
-            for index, text in enumerate(texts if self.dialect.decimal_mark is None else ()):
-                if _GROUPED.fullmatch(text):
-                    raise refuse(index, f"{text} may have thousands; give --decimal-mark . or ,")
+            if self.dialect.decimal_mark is None:
+                _refuse_grouped(texts, refuse)
             values = parse(list(map(self.dialect.number, texts)), refuse)
         return values.reshape(-1, width)
+
+
+def _refuse_grouped(texts: list[str], refuse: Callable[[int, str], InputError]) -> None:
+    """Refuse a number such as 1.300, whose point may be a decimal mark or group its digits."""
+    for index, text in enumerate(texts):
+        if _GROUPED.fullmatch(text):
+            raise refuse(index, f"{text} may have thousands; give --decimal-mark . or ,")
 
 
 def tables(
@@ -176,33 +196,47 @@ def tables(
     mend: Callable[[SplitLine], list[str] | None],
     comment_mark: str = "",
 ) -> Iterator[Table]:
-    """About `entries` fields at a time. `mend` gets each row of another width, and raises, or
-    gives one of this width, or None to leave it out."""
-    size = min(max(entries, _BLOCK_BYTES[0]), _BLOCK_BYTES[-1])
+    """Yield the rows below `after_line` as tables of about `entries` fields.
+
+    `mend` gets each row of another width. It raises, or returns a row of this width, or returns
+    None to leave the row out. Lines that start with `comment_mark` are comments too.
+    """
+    size = min(max(entries, _SMALLEST_BLOCK_BYTES), _LARGEST_BLOCK_BYTES)
+    mark = comment_mark.encode()
 
     def split_in_c(block: Block) -> tuple[Block, tuple[Fields, Array] | None]:
-        if comment_mark and (mark := comment_mark.encode()) in block.text:
+        if mark and mark in block.text:
             block = replace(block, text=re.sub(rb"(?m)^[ \t]*" + mark, b"#", block.text))
         if not _is_usual(block):
             return block, None
         return block, split_plain(block.text, block.first_line, dialect.separator, width)
 
+    splits: Iterator[tuple[Block, tuple[Fields, Array] | None]]
     splits = map(split_in_c, blocks(file, size, after_line))
-    for block, split in _one_ahead(splits) if file.size > size > _WORTH_A_THREAD_BYTES else splits:
-        if split is None:
-            rows = _split(file, dialect, block.data_lines())
-            mended = [(n, x if len(x) == width else mend((n, x))) for n, x in rows]
-            texts = list(chain.from_iterable(fields for _, fields in mended if fields))
-            split = (
-                Fields.of(texts).reshaped(-1, width),
-                np.array([n for n, fields in mended if fields]),
-            )
-        if len(split[1]):
-            yield Table(block, dialect, *split)
+    if file.size > size > _WORTH_A_THREAD_BYTES:
+        splits = _one_ahead(splits)
+    for block, split in splits:
+        fields, lines = split or _split_in_python(block, dialect, width, mend)
+        if len(lines):
+            yield Table(block, dialect, fields, lines)
+
+
+def _split_in_python(
+    block: Block, dialect: Dialect, width: int, mend: Callable[[SplitLine], list[str] | None]
+) -> tuple[Fields, Array]:
+    """Return the rows of a block that C does not read, and the number of each one's line."""
+    texts: list[str] = []
+    lines = []
+    for number, fields in _split(block.file, dialect, block.data_lines()):
+        row = fields if len(fields) == width else mend((number, fields))
+        if row:
+            texts += row
+            lines.append(number)
+    return Fields.of(texts).reshaped(-1, width), np.array(lines)
 
 
 def _one_ahead(items: Iterator[Item]) -> Iterator[Item]:
-    """Makes the next on a thread while the caller uses this one."""
+    """Yield the items, making the next on a thread while the caller uses this one."""
     with ThreadPoolExecutor(1) as thread:
         coming = thread.submit(next, items, None)
         while (item := coming.result()) is not None:
@@ -211,6 +245,7 @@ def _one_ahead(items: Iterator[Item]) -> Iterator[Item]:
 
 
 def _is_usual(block: Block) -> bool:
+    """Tell whether C would see the same blanks and comments in a block as Python does."""
     if b"#" in block.text and SPREADSHEET_ERROR.search(block.text.decode(errors="replace")):
         return False
     try:
