@@ -81,16 +81,16 @@ def test_closure_drops_beaten_edges_and_no_others(monkeypatch, weights, seed):
         matrix, expected = matrix + shifts, expected + shifts
     matrix[missing] = np.inf if weights == "floats" else coded.INTEGER_INFINITY
 
-    dropped, useful = [], closures._useful
+    dropped, useful = [], closures._without_beaten_edges
 
     def watched(edges, closed):
         kept = useful(edges, closed)
         dropped.append(kept is not edges)
         return kept
 
-    monkeypatch.setattr(closures, "_useful", watched)
+    monkeypatch.setattr(closures, "_without_beaten_edges", watched)
     monkeypatch.setattr(closures, "_LEAST_PRUNED_SIDE", 0)
-    monkeypatch.setattr(closures, "_WORTH_PRUNING", 0.5)
+    monkeypatch.setattr(closures, "_LEAST_BEATEN_FRACTION", 0.5)
     found = coded.decode(closure(coded.encode(0, 0, matrix), lambda square: None))
     assert dropped.count(True) >= 2
     np.testing.assert_allclose(to_floats(found, "float64"), expected, rtol=1e-14)

@@ -1,38 +1,65 @@
-"""All the shortest paths within one tile, by Kleene's recursion: n^3 work, all in products."""
+"""The closure of a tile: all the shortest paths that stay within it.
+
+The method is Kleene's recursion. It closes the first half of the vertices, then the second half
+with the paths through the first, and joins the two by (min,+) products. The tile must lie on the
+diagonal, where its entries must be at most 0. For a side of n the work is n^3, all in products.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from mrjobs.common.arithmetic import ceil_div
 from mrjobs.kernels.algebra import coded
 from mrjobs.kernels.algebra.coded import CodedPatch
 from mrjobs.kernels.algebra.minplus import infinity
 from mrjobs.kernels.arrays import Array, with_contiguous_rows
 from mrjobs.kernels.grid import Window
 
-_SQUARED_SIDE = 96
-_LEAST_PRUNED_SIDE, _SAMPLED_ROWS, _WORTH_PRUNING = 256, 16, 0.9
+_LARGEST_SQUARED_SIDE = 96  # up to here, repeated squaring takes the place of the recursion
+_SPLIT_MULTIPLE = 32  # the first half's side is a multiple of this
 
-# Sees each small square on the diagonal as it changes. It raises on a negative cycle, whose
-# distances would fall without end.
+# Beaten edges are dropped only beside a large square, and if a sample shows that most are beaten.
+_LEAST_PRUNED_SIDE = 256
+_SAMPLED_ROWS = 16
+_LEAST_BEATEN_FRACTION = 0.9
+
+# A check sees each small square on the diagonal as it changes. It raises on a negative cycle,
+# whose distances would fall without end.
 Check = Callable[[CodedPatch], None]
 
 
 def closure(square: CodedPatch, check: Check, limit: float | None = None) -> CodedPatch:
-    """`square` lies on the diagonal, where its entries are at most 0."""
+    """Return the distances within a square on the diagonal, without those above `limit`."""
     side = len(square.values)
-    if side <= _SQUARED_SIDE:
-        return _by_squaring(square, check, limit)
-    first, second = slice(0, half := -(-side // 64) * 32), slice(half, side)
-    a, b, c, d = (coded.part(square, x, y) for x in (first, second) for y in (first, second))
-    assert a and d
-    a = closure(a, check, limit)
-    b, c = _out_of(a, b, limit), c and _useful(c, a)
-    # b already has the paths inside a, so the sparser c serves as well as its product with a.
-    d = closure(lowered(d, times(c, b, limit)), check, limit)
-    b, c = times(b, d, limit), times(c, a, limit)
-    quarters = lowered(a, times(b, c, limit)), b, times(d, c, limit), d
+    if side <= _LARGEST_SQUARED_SIDE:
+        return _closure_by_squaring(square, check, limit)
+    half = ceil_div(side, 2 * _SPLIT_MULTIPLE) * _SPLIT_MULTIPLE
+    first = slice(0, half)
+    second = slice(half, side)
+
+    # The quarters are named as seen from the first half: outward edges lead to the second.
+    within_first = coded.part(square, first, first)
+    outward = coded.part(square, first, second)
+    inward = coded.part(square, second, first)
+    within_second = coded.part(square, second, second)
+    assert within_first and within_second
+
+    within_first = closure(within_first, check, limit)
+    outward = _closed_times_edges(within_first, outward, limit)
+    if inward:
+        inward = _without_beaten_edges(inward, within_first)
+    # `outward` already has the paths within the first half, so the sparser `inward` serves as well
+    # as its product with them.
+    within_second = closure(lowered(within_second, times(inward, outward, limit)), check, limit)
+
+    outward = times(outward, within_second, limit)
+    inward = times(inward, within_first, limit)
+    within_first = lowered(within_first, times(outward, inward, limit))
+    inward = times(within_second, inward, limit)
+
+    quarters = [within_first, outward, inward, within_second]
     window = Window(square.row, square.column, side, side)
     return coded.minimum([quarter for quarter in quarters if quarter], window)
 
@@ -40,30 +67,55 @@ def closure(square: CodedPatch, check: Check, limit: float | None = None) -> Cod
 def times(
     left: CodedPatch | None, right: CodedPatch | None, limit: float | None
 ) -> CodedPatch | None:
-    product = coded.product(left, right) if left and right else None
-    return product and coded.at_most(product, limit)
+    """Return the (min,+) product, without entries above `limit`. None is an all-infinite patch."""
+    if left is None or right is None:
+        return None
+    product = coded.product(left, right)
+    if product is None:
+        return None
+    return coded.at_most(product, limit)
 
 
-def _out_of(closed: CodedPatch, edges: CodedPatch | None, limit: float | None) -> CodedPatch | None:
-    """A closed square times `edges`. The kernel skips infinities only on its left."""
-    mirrored = edges and coded.transposed(edges)
-    if mirrored is None or (useful := _useful(mirrored, closed)) is mirrored:
+def lowered(patch: CodedPatch, other: CodedPatch | None) -> CodedPatch:
+    """Return the entrywise minimum of two patches that lie in the same place."""
+    if other is None:
+        return patch
+    window = Window(patch.row, patch.column, *patch.values.shape)
+    return coded.tightened(coded.minimum([patch, other], window))
+
+
+def _closed_times_edges(
+    closed: CodedPatch, edges: CodedPatch | None, limit: float | None
+) -> CodedPatch | None:
+    """Return the product of a closed square and the edges that leave it.
+
+    The kernel skips infinities only in its left factor. So where edges can be dropped, this
+    multiplies the transposes instead.
+    """
+    if edges is None:
+        return None
+    mirrored = coded.transposed(edges)
+    pruned = _without_beaten_edges(mirrored, closed)
+    if pruned is mirrored:
         return times(closed, edges, limit)
-    product = times(useful, coded.transposed(closed), limit)
-    return product and replace(
-        coded.transposed(product), values=with_contiguous_rows(product.values.T)
-    )
+    product = times(pruned, coded.transposed(closed), limit)
+    if product is None:
+        return None
+    return replace(coded.transposed(product), values=with_contiguous_rows(product.values.T))
 
 
-def _useful(edges: CodedPatch, closed: CodedPatch) -> CodedPatch:
-    """Without the edges that a row's lightest beats, even with the longest detour through `closed`.
-    `edges` itself, unless a sample shows that few are left."""
-    values, infinite = edges.values, infinity(edges.values.dtype)
+def _without_beaten_edges(edges: CodedPatch, closed: CodedPatch) -> CodedPatch:
+    """Drop each edge that its row's lightest beats, even with the longest detour through `closed`.
+
+    If too few would be dropped to repay the work, this returns `edges` itself.
+    """
     if len(closed.values) < _LEAST_PRUNED_SIDE:
         return edges
+    values = edges.values
+    no_edge = infinity(values.dtype)
     longest = closed.values.max()
     detour = longest.item() - closed.values.min().item()
-    if longest == infinity(closed.values.dtype) or detour >= infinite:
+    if longest == infinity(closed.values.dtype) or detour >= no_edge:
         return edges
 
     def is_beaten(rows: Array) -> Array:
@@ -72,26 +124,21 @@ def _useful(edges: CodedPatch, closed: CodedPatch) -> CodedPatch:
         beaten: Array = rows > lightest + detour if edges.is_float else rows - lightest > detour
         return beaten
 
-    if is_beaten(values[:: len(values) // _SAMPLED_ROWS + 1]).mean() < _WORTH_PRUNING:
+    sample_step = len(values) // _SAMPLED_ROWS + 1
+    if is_beaten(values[::sample_step]).mean() < _LEAST_BEATEN_FRACTION:
         return edges
-    kept = np.where(is_beaten(values), values.dtype.type(infinite), values)
+    kept = np.where(is_beaten(values), values.dtype.type(no_edge), values)
     return coded.tightened(replace(edges, values=kept))
 
 
-def lowered(piece: CodedPatch, other: CodedPatch | None) -> CodedPatch:
-    """The entrywise minimum."""
-    if other is None:
-        return piece
-    window = Window(piece.row, piece.column, *piece.values.shape)
-    return coded.tightened(coded.minimum([piece, other], window))
-
-
-def _by_squaring(square: CodedPatch, check: Check, limit: float | None) -> CodedPatch:
+def _closure_by_squaring(square: CodedPatch, check: Check, limit: float | None) -> CodedPatch:
     check(square)
-    for _ in range((len(square.values) - 1).bit_length()):
-        before, product = square, times(square, square, limit)
-        assert product
-        check(square := product)
-        if coded.equal(square, before):
-            break
+    most_edges_in_a_path = len(square.values) - 1
+    for _ in range(most_edges_in_a_path.bit_length()):
+        squared = times(square, square, limit)
+        assert squared
+        check(squared)
+        if coded.equal(squared, square):
+            return squared
+        square = squared
     return square

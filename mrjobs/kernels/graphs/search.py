@@ -1,155 +1,203 @@
-"""Distances from many sources, in a graph that one machine holds."""
+"""Distances from many sources, in a graph that one machine holds.
+
+An unweighted graph is searched breadth first, with a bit for each source (breadth_first.c), and a
+weighted one with a source in each lane of a vector (lanes.c). Those files give the methods and
+their costs. Negative weights need potentials, which turn them into Johnson's weights. Integers
+whose sums may not fit 64 bits go to the numpy twin.
+"""
 
 import sys
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 from math import inf, nextafter
 from typing import TypeVar
 
 import numpy as np
 
+from mrjobs.common.arithmetic import ceil_div
 from mrjobs.kernels import native
 from mrjobs.kernels.algebra import coded
 from mrjobs.kernels.algebra.coded import CodedPatch
 from mrjobs.kernels.arrays import Array
-from mrjobs.kernels.graphs.graph import Adjacency, narrowed, no_path, widened
+from mrjobs.kernels.graphs.graph import Adjacency, is_reached, narrowed, no_path, widened
 from mrjobs.kernels.graphs.summaries import Summary
 
-BIT_SOURCES = 256  # that c/breadth_first.c takes at once
-THREAD_BYTES_PER_VERTEX = 160
+BREADTH_FIRST_SOURCES = 256  # breadth_first.c takes this many at once
+THREAD_BYTES_PER_VERTEX = 160  # the workspace of either C search
 
+# These follow the C.
 _TOO_NARROW = -2
-# A lane's type, and how large a distance plus a weight may get in it.
-_LANES = ("uint16", 2**16 - 2), ("uint32", 2**31 - 2), ("uint64", 2**61 - 1)
-_TWIN_ENTRIES = 2**20
+_SUMMARY_ROWS = 4
+_SUMMARY_ONLY = 0  # in place of the bytes of an entry
+_LANE_BYTES_PER_VERTEX = 128
+
+_LEVEL_TYPES = ("uint8", "uint16", "uint32")
+# Each type of lane comes with how large a distance plus a weight may get in it.
+_LANE_TYPES = (("uint16", 2**16 - 2), ("uint32", 2**31 - 2), ("uint64", 2**61 - 1))
+_LEAST_ARCS_IN_A_LANE = 4  # a type is not worth trying unless it holds a path of so many arcs
+_LONGEST_PATH_IN_C = 2**59
+
+_TWIN_ENTRIES = 2**20  # the twin makes this many offers at once
+_TWIN_INFINITY = 2**62  # for int64; it leaves room to add a weight
 
 Result = TypeVar("Result")
 
 
 class Search:
-    """With `potentials`, whose differences no edge undercuts, weights may be negative (Johnson).
-    Distances above `limit` are not followed, so it is only for graphs without them."""
+    """Finds the distances in one graph from one set of sources after another.
+
+    Weights may be negative if there are `potentials`, such that no arc weighs less than its head's
+    potential minus its tail's. Distances above `limit` are not followed, so a limit is only for
+    graphs without negative weights.
+    """
 
     def __init__(
         self, graph: Adjacency, potentials: Array | None, limit: float | None, most_threads: int
     ) -> None:
-        self._potentials, self._limit = potentials, inf if limit is None else limit
-        self._threads = min(native.thread_count(), most_threads)
-        is_wide = not graph.is_float and graph.magnitude * graph.n >= 2**59
-        self._is_c = native.implementation() != "numpy" and not is_wide
-        weights = graph.weights.astype(object) if is_wide else graph.weights
+        is_wide = not graph.is_float and graph.magnitude * graph.n >= _LONGEST_PATH_IN_C
+        weights = graph.weights
         if potentials is not None:
-            self._potentials = heights = widened(potentials) if is_wide else potentials
-            weights = graph.reweighted(heights)
+            if is_wide:
+                potentials = widened(potentials)
+            weights = graph.reweighted(potentials)
+        elif is_wide:
+            weights = weights.astype(object)
+
         self._graph = replace(graph, weights=weights)
-        self._narrowest = 0  # types before this one have proved too narrow
+        self._potentials = potentials
+        self._limit = inf if limit is None else limit
+        self._threads = min(native.thread_count(), most_threads)
+        self._uses_c = native.implementation() != "numpy" and not is_wide
+        # The types before this one, in _LEVEL_TYPES or _LANE_TYPES, have proved too narrow.
+        self._type_index = 0
 
     def distances(self, sources: Array) -> CodedPatch:
-        """A row for each of the distinct sources, as a rectangle at (0, 0)."""
-        if not self._is_c:
-            entries = self._with_numpy(sources)
-        else:
-            piece = self._by_levels(sources) if self._is_unit else self._by_lanes(sources)
+        """Return a row of distances for each of the distinct sources, as a rectangle at (0, 0)."""
+        if self._uses_c:
+            rows = self._with_c(sources)
             if self._potentials is None:
-                return piece
-            entries = coded.decode(piece)
-        if (heights := self._potentials) is not None:
-            for row, source in zip(entries, sources, strict=True):
-                reached = row != no_path(row)
-                row[reached] += heights[reached] - heights[source]
+                return rows
+            entries = coded.decode(rows)
+        else:
+            entries = self._with_numpy(sources)
+        if self._potentials is not None:
+            _remove_potentials(entries, sources, self._potentials)
         encoded = coded.encode(0, 0, narrowed(entries))
         assert encoded
         return encoded
 
-    @property
-    def needs_no_rows(self) -> bool:
-        """Whether a summary is made without holding the distances."""
-        return self._is_c and self._is_unit and self._potentials is None
-
     def summary(self, sources: Array) -> Summary:
-        if not self.needs_no_rows:
+        """Summarise each source's distances. A breadth-first search does so without rows."""
+        needs_no_rows = self._uses_c and self._graph.is_unweighted and self._potentials is None
+        if not needs_no_rows:
             return Summary.of(self.distances(sources))
 
         def summarise(share: slice) -> Array:
-            table = np.zeros((4, len(sources[share])), np.int64)
-            self._breadth_first(sources[share], table, 0)
+            table = np.zeros((_SUMMARY_ROWS, len(sources[share])), np.int64)
+            self._call_breadth_first(sources[share], table, _SUMMARY_ONLY)
             return table
 
-        reached, total, *rest = np.hstack(self._shared(summarise, len(sources), BIT_SOURCES))
-        return Summary(reached, total.astype(np.float64), *rest)
+        tables = self._on_threads(summarise, len(sources), BREADTH_FIRST_SOURCES)
+        reached, total, largest, farthest = np.hstack(tables)
+        return Summary(reached, total.astype(np.float64), largest, farthest)
 
-    @cached_property
-    def _is_unit(self) -> bool:
-        return not self._graph.is_float and bool((self._graph.weights == 1).all())
+    def _with_c(self, sources: Array) -> CodedPatch:
+        if self._graph.is_unweighted:
+            return self._breadth_first(sources)
+        if self._graph.is_float:
+            return self._in_float_lanes(sources)
+        return self._in_integer_lanes(sources)
 
-    def _shared(self, work: Callable[[slice], Result], count: int, unit: int) -> list[Result]:
-        share = unit * -(-count // (unit * self._threads))
-        shares = [slice(start, start + share) for start in range(0, count, share)]
+    def _on_threads(
+        self, work: Callable[[slice], Result], count: int, multiple: int
+    ) -> list[Result]:
+        """Give each thread a share of `count` sources, whose length is a multiple of `multiple`."""
+        length = multiple * ceil_div(count, multiple * self._threads)
+        shares = [slice(start, start + length) for start in range(0, count, length)]
         return native.run_parallel(work, shares, self._threads)
 
-    def _breadth_first(self, sources: Array, out: Array, width: int) -> int:
-        arguments = sources, len(sources), int(min(self._limit, self._graph.n)), out, width
-        return self._graph.call("breadth_first", *arguments, is_vectorised=True)
-
-    def _by_levels(self, sources: Array) -> CodedPatch:
-        rows = np.empty((len(sources), self._graph.n), f"u{2**self._narrowest}")
+    def _breadth_first(self, sources: Array) -> CodedPatch:
+        """Search into the narrowest type that holds every level."""
+        rows = np.empty((len(sources), self._graph.n), _LEVEL_TYPES[self._type_index])
 
         def fill(share: slice) -> int:
             rows[share] = np.iinfo(rows.dtype).max
-            return self._breadth_first(sources[share], rows[share], rows.itemsize)
+            return self._call_breadth_first(sources[share], rows[share], rows.itemsize)
 
-        deepest = self._shared(fill, len(sources), BIT_SOURCES)
-        if _TOO_NARROW not in deepest:
-            return CodedPatch(0, 0, rows, 0, max(deepest))
-        self._narrowest += 1
-        return self._by_levels(sources)
+        deepest_levels = self._on_threads(fill, len(sources), BREADTH_FIRST_SOURCES)
+        if _TOO_NARROW in deepest_levels:
+            self._type_index += 1
+            return self._breadth_first(sources)
+        return CodedPatch(0, 0, rows, span=max(deepest_levels))
 
-    def _by_lanes(self, sources: Array) -> CodedPatch:
-        """Tries the narrowest lanes first. If no distance comes within a weight of their ceiling,
-        none was cut off by it."""
-        graph, heaviest = self._graph, self._graph.magnitude
-        if graph.is_float:
-            ceiling = nextafter(min(self._limit, sys.float_info.max), inf)
-            return CodedPatch(0, 0, self._in_lanes(sources, "float64", ceiling)[0])
-        while True:
-            dtype, most = _LANES[self._narrowest]
-            ceiling = min(self._limit + 1, most - heaviest)
-            if ceiling > min(4 * heaviest, self._limit) or dtype == "uint64":
-                rows, largest = self._in_lanes(sources, dtype, ceiling)
-                if ceiling > min(largest + heaviest, self._limit):
-                    return CodedPatch(0, 0, rows, 0, int(largest))
-            self._narrowest += 1
-
-    def _in_lanes(self, sources: Array, dtype: str, ceiling: float) -> tuple[Array, float]:
-        rows, weights = (
-            np.empty((len(sources), self._graph.n), dtype),
-            self._graph.weights.astype(dtype),
+    def _call_breadth_first(self, sources: Array, out: Array, entry_bytes: int) -> int:
+        last_level = int(min(self._limit, self._graph.n))
+        return self._graph.call(
+            "breadth_first", sources, len(sources), last_level, out, entry_bytes, is_vectorised=True
         )
 
+    def _in_float_lanes(self, sources: Array) -> CodedPatch:
+        ceiling = nextafter(min(self._limit, sys.float_info.max), inf)
+        rows, _ = self._call_lanes(sources, "float64", ceiling)
+        return CodedPatch(0, 0, rows)
+
+    def _in_integer_lanes(self, sources: Array) -> CodedPatch:
+        """Search in the narrowest lanes that cut off no distance."""
+        heaviest = self._graph.magnitude
+        while True:
+            dtype, largest_sum = _LANE_TYPES[self._type_index]
+            ceiling = min(self._limit + 1, largest_sum - heaviest)
+            is_promising = ceiling > min(_LEAST_ARCS_IN_A_LANE * heaviest, self._limit)
+            if is_promising or dtype == "uint64":
+                rows, largest = self._call_lanes(sources, dtype, ceiling)
+                # If no distance comes within a weight of the ceiling, none was cut off by it.
+                if ceiling > min(largest + heaviest, self._limit):
+                    return CodedPatch(0, 0, rows, span=int(largest))
+            self._type_index += 1
+
+    def _call_lanes(self, sources: Array, dtype: str, ceiling: float) -> tuple[Array, float]:
+        """Return the rows of distances below `ceiling`, and the largest such distance."""
+        rows = np.empty((len(sources), self._graph.n), dtype)
+        weights = self._graph.weights.astype(dtype)
+
         def fill(share: slice) -> float:
-            top = np.array([ceiling], dtype)
-            arguments = weights, sources[share], len(sources[share]), top, rows[share]
+            bound = np.array([ceiling], dtype)  # the kernel leaves the largest distance here
+            arguments = (weights, sources[share], len(sources[share]), bound, rows[share])
             self._graph.call(f"lanes_{dtype}", *arguments, is_vectorised=True)
-            largest: float = top[0].item()
+            largest: float = bound[0].item()
             return largest
 
-        return rows, max(self._shared(fill, len(sources), 128 // rows.itemsize))
+        lane_count = _LANE_BYTES_PER_VERTEX // rows.itemsize
+        return rows, max(self._on_threads(fill, len(sources), lane_count))
 
     def _with_numpy(self, sources: Array) -> Array:
-        """The twin of both C searches: all the sources relax all the edges, until none changes."""
-        graph = self._graph.reversed()
-        targets, firsts = np.unique(graph.tails, return_index=True)
-        absent = 2**62 if graph.weights.dtype == np.int64 else inf
-        result = np.full((len(sources), graph.n), absent, graph.weights.dtype)
+        """Relax all the arcs from all the sources until nothing changes: the twin of the C."""
+        # In the reversed graph, the arcs into each vertex lie together.
+        incoming = self._graph.reversed()
+        targets, first_arcs = np.unique(incoming.tails, return_index=True)
+        unreached = _TWIN_INFINITY if incoming.weights.dtype == np.int64 else inf
+        result = np.full((len(sources), incoming.n), unreached, incoming.weights.dtype)
         result[np.arange(len(sources)), sources] = 0
-        height = max(1, _TWIN_ENTRIES // (len(graph.heads) + 1))
-        for top in range(0, len(sources) if len(targets) else 0, height):
-            rows = result[top : top + height]
+
+        def settle(rows: Array) -> None:
             while True:
-                offers = np.minimum.reduceat(rows[:, graph.heads] + graph.weights, firsts, axis=1)
-                if not (is_better := (offers < rows[:, targets]) & (offers <= self._limit)).any():
-                    break
+                sums = rows[:, incoming.heads] + incoming.weights
+                offers = np.minimum.reduceat(sums, first_arcs, axis=1)
+                is_better = (offers < rows[:, targets]) & (offers <= self._limit)
+                if not is_better.any():
+                    return
                 rows[:, targets] = np.where(is_better, offers, rows[:, targets])
-        result[result == absent] = no_path(result)
+
+        if len(targets) > 0:
+            height = max(1, _TWIN_ENTRIES // (len(incoming.heads) + 1))
+            for top in range(0, len(sources), height):
+                settle(result[top : top + height])
+        result[result == unreached] = no_path(result)
         return result
+
+
+def _remove_potentials(rows: Array, sources: Array, potentials: Array) -> None:
+    """Turn distances in Johnson's weights into those in the graph's own, in place."""
+    for row, source in zip(rows, sources, strict=True):
+        reached = is_reached(row)
+        row[reached] += potentials[reached] - potentials[source]

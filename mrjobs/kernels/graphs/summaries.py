@@ -7,39 +7,49 @@ import numpy as np
 from mrjobs.kernels.algebra import coded
 from mrjobs.kernels.algebra.coded import CodedPatch
 from mrjobs.kernels.arrays import Array, row_strips
-from mrjobs.kernels.graphs.graph import no_path
+from mrjobs.kernels.graphs.graph import is_reached, no_path
+
+_STRIP_ENTRIES = 2**16  # so many are decoded at once
 
 
 @dataclass(frozen=True)
 class Summary:
-    """For each source: how many vertices it reaches, the sum and the largest of those distances,
-    and the first vertex that far away. Where it reaches none, the last two mean nothing."""
+    """Four numbers for each source. Where it reaches no vertex, the last two mean nothing."""
 
-    reached: Array
-    total: Array
-    largest: Array
-    farthest: Array
+    reached: Array  # how many vertices it reaches
+    total: Array  # the sum of its distances to them
+    largest: Array  # the largest of those distances
+    farthest: Array  # the first vertex that far away
 
     @staticmethod
     def empty(length: int, dtype: str) -> "Summary":
-        return Summary(*(np.zeros(length, kind) for kind in ("int64", "float64", dtype, "int64")))
+        """Return the summary of sources that reach nothing. `dtype` is that of a distance."""
+        return Summary(
+            reached=np.zeros(length, np.int64),
+            total=np.zeros(length, np.float64),
+            largest=np.zeros(length, dtype),
+            farthest=np.zeros(length, np.int64),
+        )
 
     @staticmethod
-    def of(piece: CodedPatch, counted: Array | None = None) -> "Summary":
-        """With `counted`, only the vertices that it marks count, as sources and as targets."""
-        height, width = piece.values.shape
-        summary = Summary.empty(height, "float64" if piece.is_float else "int64")
-        for band in row_strips(piece.values, 2**16):
-            values = coded.decode(CodedPatch(0, 0, piece.values[band], piece.low))
-            is_reached = values != no_path(values)
+    def of(patch: CodedPatch, counted: Array | None = None) -> "Summary":
+        """Summarise each row of a rectangle of distances.
+
+        With `counted`, only the vertices that it marks count, as sources and as targets.
+        """
+        height, width = patch.values.shape
+        summary = Summary.empty(height, "float64" if patch.is_float else "int64")
+        for strip in row_strips(patch.values, _STRIP_ENTRIES):
+            distances = coded.decode(CodedPatch(0, 0, patch.values[strip], patch.low))
+            is_counted = is_reached(distances)
             if counted is not None:
-                is_reached &= counted[piece.column : piece.column + width]
-                is_reached &= counted[piece.row : piece.row + height][band, None]
-            summary.reached[band] = np.count_nonzero(is_reached, axis=1)
-            summary.total[band] = np.where(is_reached, values, 0).sum(axis=1, dtype=np.float64)
-            values = np.where(is_reached, values, -no_path(values))
-            summary.largest[band] = values.max(axis=1)
-            summary.farthest[band] = values.argmax(axis=1) + piece.column
+                is_counted &= counted[patch.column : patch.column + width]
+                is_counted &= counted[patch.row : patch.row + height][strip, None]
+            summary.reached[strip] = np.count_nonzero(is_counted, axis=1)
+            summary.total[strip] = np.where(is_counted, distances, 0).sum(axis=1, dtype=np.float64)
+            candidates = np.where(is_counted, distances, -no_path(distances))
+            summary.largest[strip] = candidates.max(axis=1)
+            summary.farthest[strip] = candidates.argmax(axis=1) + patch.column
         return summary
 
     @property
@@ -47,11 +57,13 @@ class Summary:
         return self.reached, self.total, self.largest, self.farthest
 
     def add(self, sources: Array | slice, other: "Summary") -> None:
-        """Take in what those sources reach among other targets."""
-        largest, farthest = self.largest[sources], self.farthest[sources]
-        is_earlier = (other.largest == largest) & (other.farthest < farthest)
-        wins = (self.reached[sources] == 0) | (other.largest > largest) | is_earlier
-        wins &= other.reached > 0
+        """Take in `other`, which summarises the distances from `sources` to further targets."""
+        largest = self.largest[sources]
+        farthest = self.farthest[sources]
+        is_first = self.reached[sources] == 0
+        is_farther = other.largest > largest
+        wins_tie = (other.largest == largest) & (other.farthest < farthest)
+        wins = (is_first | is_farther | wins_tie) & (other.reached > 0)
         self.largest[sources] = np.where(wins, other.largest, largest)
         self.farthest[sources] = np.where(wins, other.farthest, farthest)
         self.reached[sources] += other.reached

@@ -11,7 +11,7 @@ from mrjobs.kernels import native
 from mrjobs.kernels.algebra import coded
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.graphs.graph import Adjacency, largest_strong_component
-from mrjobs.kernels.graphs.search import BIT_SOURCES, THREAD_BYTES_PER_VERTEX, Search
+from mrjobs.kernels.graphs.search import BREADTH_FIRST_SOURCES, THREAD_BYTES_PER_VERTEX, Search
 from mrjobs.planning.graphs.distances import DistancePlan
 from mrjobs.rounds.graphs.cycles import BellmanFord, CycleError, reached
 from mrjobs.rounds.graphs.eccentricity import summary_packet
@@ -64,7 +64,9 @@ class SearchRound:
             return
         listed = self._selection.targets if plan.is_backward else self._selection.sources
         rows = min(_SLAB_ENTRIES // plan.n, _SLAB_EDGE_VISITS // (plan.edges.count + 1))
-        unit = native.thread_count() * (BIT_SOURCES if plan.weights == [1, 1] else _LEAST_SLAB_ROWS)
+        unit = native.thread_count() * (
+            BREADTH_FIRST_SOURCES if plan.weights == [1, 1] else _LEAST_SLAB_ROWS
+        )
         slab, stop = (
             unit * max(1, rows // unit),
             min(first + plan.batch, plan.roots),

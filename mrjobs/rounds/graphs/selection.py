@@ -15,7 +15,7 @@ from mrjobs.formats.results.manifest import INDICES
 from mrjobs.kernels.algebra import coded
 from mrjobs.kernels.algebra.coded import CodedPatch
 from mrjobs.kernels.arrays import Array, row_strips
-from mrjobs.kernels.graphs import relaxation
+from mrjobs.kernels.graphs import path_trees
 from mrjobs.kernels.graphs.graph import Adjacency
 from mrjobs.kernels.grid import Grid, Patch, Window
 from mrjobs.planning.graphs.distances import DistancePlan
@@ -59,8 +59,8 @@ class Selection:
         if keys is None:
             assert graph is not None
             keys = self._first_keys(rows)
-            relaxation.lower_keys(graph, distances, keys, self.plan.edges.tolerance)
-        yield from self._in_bands(INDICES, rows.row, relaxation.predecessors(keys, distances))
+            path_trees.lower_keys(graph, distances, keys, self.plan.edges.tolerance)
+        yield from self._in_bands(INDICES, rows.row, path_trees.predecessors(keys, distances))
         yield from self.result(coded.select_rows_and_columns(rows, None, self.targets))
 
     def rounds(self) -> list[Round | Loop]:
@@ -141,7 +141,7 @@ class Selection:
         assert graph is not None
         keys = self._first_keys(rows) if keys is None else keys
         before = keys.copy()
-        relaxation.lower_keys(graph, coded.decode(rows), keys, self.plan.edges.tolerance)
+        path_trees.lower_keys(graph, coded.decode(rows), keys, self.plan.edges.tolerance)
         return self._in_bands(_KEYS, rows.row, keys, changed=not np.array_equal(keys, before))
 
     def _merge(self, packets: Iterator[Packet]) -> Output:
@@ -160,7 +160,7 @@ class Selection:
 
     def _first_keys(self, rows: CodedPatch) -> Array:
         sources = np.arange(rows.row, rows.row + len(rows.values))
-        return relaxation.first_keys(
+        return path_trees.first_keys(
             sources if self.sources is None else self.sources[sources], self.plan.n
         )
 

@@ -1,103 +1,88 @@
-/* Label-correcting searches from one start: Bellman and Ford's, and the tree of shortest paths. */
+/* Two searches that lower a value at each vertex until no arc lowers any.
+ *
+ * Returns:  mrjobs_relax_* lowers estimates of distances, by Bellman and Ford's algorithm.
+ *           mrjobs_trees_* finds, from known distances, the shortest paths with fewest arcs.
+ * Method:   a first-in, first-out queue holds the vertices whose arcs must be tried again.
+ * Requires: a sum of integers in mrjobs_relax_* must fit int64. Weights may be negative.
+ * Cost:     O(n * arcs) at worst, for a call or for a row, and as a rule a few passes over the
+ *           arcs. The memory is 5 bytes a vertex.
+ *
+ * The searches are in the template relaxation.h. This file makes a version for each type of weight.
+ */
 #include <math.h>
 
 #include "graph.h"
 
-/* Each vertex is in it at most once. */
+/* This is a ring buffer that holds each vertex at most once. */
 struct queue {
     uint32_t *items;
-    uint8_t *has;
-    int64_t capacity, front, size;
+    uint8_t *is_queued; /* for each vertex */
+    int64_t capacity;
+    int64_t front;
+    int64_t size;
 };
 
+/* Allocates an empty queue as one block, which starts at `items`. Returns 0 if it cannot. */
 static int open_queue(struct queue *queue, int64_t n)
 {
-    uint32_t *items = allocate((size_t)n * (sizeof *items + 1));
-    *queue = (struct queue){items, items ? (uint8_t *)(items + n) : NULL, n, 0, 0};
-    return items != NULL;
+    uint32_t *items = allocate((size_t)n * (sizeof(uint32_t) + sizeof(uint8_t)));
+    if (!items)
+        return 0;
+    *queue = (struct queue){.items = items, .is_queued = (uint8_t *)(items + n), .capacity = n};
+    return 1;
 }
 
-ALWAYS_INLINE void push(struct queue *queue, int64_t v)
+ALWAYS_INLINE void push(struct queue *queue, int64_t vertex)
 {
-    if (queue->has[v])
+    if (queue->is_queued[vertex])
         return;
-    const int64_t place = queue->front + queue->size++;
-    queue->items[place < queue->capacity ? place : place - queue->capacity] = (uint32_t)v;
-    queue->has[v] = 1;
+    int64_t place = queue->front + queue->size;
+    if (place >= queue->capacity)
+        place -= queue->capacity;
+    queue->items[place] = (uint32_t)vertex;
+    queue->size++;
+    queue->is_queued[vertex] = 1;
 }
 
 ALWAYS_INLINE uint32_t pop(struct queue *queue)
 {
-    const uint32_t v = queue->items[queue->front];
-    queue->front = queue->front + 1 < queue->capacity ? queue->front + 1 : 0;
-    queue->size--, queue->has[v] = 0;
-    return v;
+    const uint32_t vertex = queue->items[queue->front];
+    queue->front++;
+    if (queue->front == queue->capacity)
+        queue->front = 0;
+    queue->size--;
+    queue->is_queued[vertex] = 0;
+    return vertex;
 }
 
-/* Lowers `distances` by more than `tolerance` where it can, noting each vertex's last edge in
- * `parents` and `via`. Returns 1 if it stopped because it had tried `budget` edges. */
-#define DEFINE_RELAX(name, type, no_path)                                                          \
-    int64_t mrjobs_relax_##name(GRAPH_PARAMETERS, const type *weights, type *distances,            \
-                                int64_t *parents, type *via, double tolerance, int64_t budget)     \
-    {                                                                                              \
-        struct queue queue;                                                                        \
-        if (!open_queue(&queue, n))                                                                \
-            return NO_MEMORY;                                                                      \
-        for (int64_t v = 0; v < n; v++)                                                            \
-            if (distances[v] != no_path)                                                           \
-                push(&queue, v);                                                                   \
-        while (queue.size && budget > 0) {                                                         \
-            const uint32_t v = pop(&queue);                                                        \
-            budget -= starts[v + 1] - starts[v] + 1;                                               \
-            for (int64_t e = starts[v]; e < starts[v + 1]; e++)                                    \
-                if (distances[v] + weights[e] < distances[heads[e]] - (type)tolerance) {           \
-                    distances[heads[e]] = distances[v] + weights[e];                               \
-                    parents[heads[e]] = v, via[heads[e]] = weights[e];                             \
-                    push(&queue, heads[e]);                                                        \
-                }                                                                                  \
-        }                                                                                          \
-        release(queue.items);                                                                      \
-        return queue.size > 0;                                                                     \
-    }
+/* This says how far a sum of floats may exceed a distance and still count as equal to it. */
+struct tolerance {
+    double absolute;
+    double relative;
+};
 
-DEFINE_RELAX(int64, int64_t, INT64_MAX)
-DEFINE_RELAX(float64, double, INFINITY)
+/* An arc is tight if it lies on a shortest path: its tail's distance and its weight add up to its
+ * head's distance. */
+ALWAYS_INLINE int is_tight_int64(int64_t to_tail, int64_t weight, int64_t to_head,
+                                 struct tolerance tolerance)
+{
+    (void)tolerance;
+    return to_head != INT64_MAX && (__int128)to_tail + weight == to_head;
+}
 
-#define IS_TIGHT_int64(from, weight, to) ((to) != INT64_MAX && (__int128)(from) + (weight) == (to))
-#define IS_TIGHT_float64(from, weight, to)                                                         \
-    ((to) != INFINITY && (from) + (weight) <= (to) + absolute + relative * fabs(to))
+ALWAYS_INLINE int is_tight_float64(double to_tail, double weight, double to_head,
+                                   struct tolerance tolerance)
+{
+    return to_head != INFINITY &&
+           to_tail + weight <= to_head + tolerance.absolute + tolerance.relative * fabs(to_head);
+}
 
-/* For each of `rows` rows of distances, lowers the keys `hops * n + predecessor` along the edges
- * that lie on shortest paths. INT64_MAX is the key of a vertex not yet reached. */
-#define DEFINE_TREES(name, type)                                                                   \
-    int64_t mrjobs_trees_##name(GRAPH_PARAMETERS, const type *weights, const type *distances,      \
-                                int64_t *keys, int64_t rows, double absolute, double relative)     \
-    {                                                                                              \
-        struct queue queue;                                                                        \
-        (void)absolute, (void)relative;                                                            \
-        if (!open_queue(&queue, n))                                                                \
-            return NO_MEMORY;                                                                      \
-        for (; rows--; distances += n, keys += n) {                                                \
-            for (int64_t v = 0; v < n; v++)                                                        \
-                if (keys[v] != INT64_MAX)                                                          \
-                    push(&queue, v);                                                               \
-            while (queue.size) {                                                                   \
-                const uint32_t v = pop(&queue);                                                    \
-                const int64_t next_hop = (keys[v] / n + 1) * n;                                    \
-                for (int64_t e = starts[v]; e < starts[v + 1]; e++) {                              \
-                    const uint32_t head = heads[e];                                                \
-                    if (IS_TIGHT_##name(distances[v], weights[e], distances[head]) &&              \
-                        next_hop + v < keys[head]) {                                               \
-                        if (keys[head] >= next_hop + n)                                            \
-                            push(&queue, head);                                                    \
-                        keys[head] = next_hop + v;                                                 \
-                    }                                                                              \
-                }                                                                                  \
-            }                                                                                      \
-        }                                                                                          \
-        release(queue.items);                                                                      \
-        return 0;                                                                                  \
-    }
+#define WEIGHT int64_t
+#define NO_PATH INT64_MAX
+#define SUFFIX _int64
+#include "relaxation.h"
 
-DEFINE_TREES(int64, int64_t)
-DEFINE_TREES(float64, double)
+#define WEIGHT double
+#define NO_PATH INFINITY
+#define SUFFIX _float64
+#include "relaxation.h"
