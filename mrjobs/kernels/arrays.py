@@ -8,23 +8,25 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
-_CACHED_BYTES = 2**18
-_TRANSPOSED_COLUMNS = 16
+_CACHED_BYTES = 2**18  # the default size of a strip, which fits the L2 cache
+_COLUMNS_COPIED_AT_ONCE = 16
 
 
 def row_strips(array: Array, entries: int | None = None) -> Iterator[slice]:
-    """Runs of rows of about `entries` entries, so that temporaries stay small and in cache."""
-    entries = entries or _CACHED_BYTES // array.itemsize
+    """Cut an array into strips of about `entries` entries, so that temporaries stay small."""
+    if not entries:
+        entries = _CACHED_BYTES // array.itemsize
     height = max(1, entries * len(array) // max(1, array.size))
     return (slice(top, top + height) for top in range(0, len(array), height))
 
 
 def with_contiguous_rows(array: Array) -> Array:
-    """A transpose is copied a few columns at a time; whole rows would miss the cache every time."""
+    """Return a matrix itself if each of its rows is contiguous, and otherwise such a copy."""
     if array.strides[1] == array.itemsize:
         return array
+    # Copying a transpose by whole rows would miss the cache at every entry.
     copy = np.empty(array.shape, array.dtype)
-    for left in range(0, array.shape[1], _TRANSPOSED_COLUMNS):
-        columns = slice(left, left + _TRANSPOSED_COLUMNS)
+    for left in range(0, array.shape[1], _COLUMNS_COPIED_AT_ONCE):
+        columns = slice(left, left + _COLUMNS_COPIED_AT_ONCE)
         copy[:, columns] = array[:, columns]
     return copy

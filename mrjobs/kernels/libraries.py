@@ -1,4 +1,4 @@
-"""scipy, which only some jobs need, and which doubles a task's start-up."""
+"""Imports scipy on demand, since only some jobs need it and it doubles a task's start-up."""
 
 import platform
 import sys
@@ -9,6 +9,7 @@ from mrjobs.errors import RunError
 
 
 def scipy_module(name: str) -> Any:
+    """Import `scipy.NAME`, or raise an error that names the node on which it is missing."""
     try:
         return import_module(f"scipy.{name}")
     except ImportError as error:

@@ -15,7 +15,7 @@ import numpy as np
 
 from mrjobs.errors import InputError
 
-# In the order of `enum isa` in c/isa.h, slowest first.
+# In the order of `enum isa` in c/cpu/isa.h, slowest first.
 INSTRUCTION_SETS = ("portable", "neon", "avx2", "avx512")
 LIBRARY_NAME = "_native.abi3.so"
 
@@ -31,7 +31,7 @@ class Library:
     problem: str = ""
 
     def instruction_sets(self) -> list[str]:
-        """What this CPU can run, slowest first."""
+        """List the instruction sets that this CPU can run, slowest first."""
         if self.functions is None:
             return []
         supports = self.functions.mrjobs_supports
@@ -66,11 +66,12 @@ def library() -> Library:
 
 @cache
 def _available() -> tuple[str, ...]:
+    """List the implementations that can run here, slowest first."""
     return ("numpy", *library().instruction_sets())
 
 
 def implementation() -> str:
-    """The fastest instruction set here, or "numpy"; MRJOBS_KERNEL overrules it."""
+    """Return the fastest instruction set here, or "numpy". MRJOBS_KERNEL overrules the choice."""
     wanted = os.environ.get("MRJOBS_KERNEL") or _available()[-1]
     if wanted not in _available():
         raise InputError(f"MRJOBS_KERNEL={wanted} cannot run here; use one of {_available()}")
@@ -78,13 +79,15 @@ def implementation() -> str:
 
 
 def instruction_set() -> int:
-    """The code of `implementation()`, for a C function that has a version for each."""
+    """Return the `enum isa` value of `implementation()`, for a C function that takes one."""
     return INSTRUCTION_SETS.index(implementation())
 
 
 def call(name: str, *arguments: object) -> int:
-    """Call mrjobs_NAME. It takes arrays and bytes as pointers, integers as int64_t and floats as
-    doubles, and returns an int64_t."""
+    """Call the C function `mrjobs_NAME`, which must return an int64_t.
+
+    Arrays and bytes are passed as pointers, integers as int64_t, and floats as doubles.
+    """
     function = getattr(library().functions, f"mrjobs_{name}")
     function.restype = ctypes.c_int64
     return int(function(*map(_to_c, arguments)))
@@ -97,25 +100,30 @@ def _to_c(argument: object) -> object:
         return ctypes.c_void_p(argument.ctypes.data)
     if isinstance(argument, int | np.integer):
         return ctypes.c_int64(int(argument))
-    return ctypes.c_double(argument) if isinstance(argument, float) else argument
+    if isinstance(argument, float):
+        return ctypes.c_double(argument)
+    return argument
 
 
 def fallback_warning() -> str | None:
-    """What to tell a user whose job runs on the numpy twins without having asked for them."""
+    """Return a warning if the numpy twins are in use though the user did not ask for them."""
     if library().functions is not None or os.environ.get("MRJOBS_KERNEL") == "numpy":
         return None
     return f"using the slower numpy kernel instead of the C kernel: {library().problem}"
 
 
 def usable_cores() -> int:
-    """How many cores this process may run on."""
+    """Count the cores that this process may run on."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
 
 def thread_count() -> int:
-    """A kernel's threads. Runners that start several tasks on a node set MRJOBS_THREADS."""
+    """Return how many threads a kernel may use.
+
+    Runners that start several tasks on a node set MRJOBS_THREADS, so that they share its cores.
+    """
     wanted = os.environ.get("MRJOBS_THREADS") or str(usable_cores())
     if not wanted.isdecimal() or int(wanted) == 0:
         raise InputError(f"MRJOBS_THREADS={wanted} is not a number of threads; unset it")
@@ -126,13 +134,18 @@ def run_parallel(
     work: Callable[[Item], Result], items: Sequence[Item], most_threads: int | None = None
 ) -> list[Result]:
     """Map `work`, which releases the GIL, over `items` on this task's threads."""
-    threads = min(thread_count(), most_threads or thread_count())
+    threads = thread_count()
+    if most_threads:
+        threads = min(threads, most_threads)
     if len(items) <= 1 or threads == 1:
         return [work(item) for item in items]
     return list(_pool(threads, os.getpid()).map(work, items))
 
 
 @cache
-def _pool(threads: int, process: int) -> ThreadPoolExecutor:
-    """Kept between calls; by process, because a fork inherits the pool but not its threads."""
+def _pool(threads: int, process_id: int) -> ThreadPoolExecutor:
+    """Return a pool that is kept between calls.
+
+    Each process has its own, because a fork inherits a pool but not its threads.
+    """
     return ThreadPoolExecutor(threads)

@@ -1,4 +1,9 @@
-"""Fields of text, held as places in one string of bytes, and the numbering of labels."""
+"""Splits lines into fields, parses fields as numbers, and numbers labels, with c/text/fields.c.
+
+A field is held as a range of one string of bytes, so no Python object is made for it. The C code
+reads only plain lines and ordinary numbers. For anything else these functions return None, and the
+caller falls back on the Python twins in `formats.parsing`, which also word the errors.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -10,120 +15,168 @@ import numpy as np
 from mrjobs.kernels import native
 from mrjobs.kernels.arrays import Array
 
-_NOT_PLAIN, _INTEGERS = -1, 0  # as in c/fields.c
+# These match c/text/fields.c.
+_NOT_PLAIN = -1
+_INTEGERS = 0
+_SPLIT_AT_BLANKS = 0
+_WORDS_PER_SLOT = 2
+
 _LABELS_AT_ONCE = 2**16
+_FULLEST_TABLE = 3 / 4  # the share of a hash table's slots that may be in use
 
 
 @dataclass(frozen=True)
 class Fields:
+    """An array of fields, of any shape. Field i is `text[starts[i]:ends[i]]`."""
+
     text: bytes  # UTF-8
     starts: Array
     ends: Array
 
     @staticmethod
     def of(texts: Sequence[str]) -> "Fields":
-        """Of texts without a line break."""
+        """Make a field of each text. No text may contain a line break."""
         text = "\n".join([*texts, ""]).encode()
         ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n")).astype(np.int32)
-        return Fields(text, np.insert(ends + 1, 0, 0)[:-1], ends)
+        starts = np.insert(ends + 1, 0, 0)[:-1]
+        return Fields(text, starts, ends)
 
     def __getitem__(self, part: Any) -> "Fields":
         return Fields(self.text, self.starts[part], self.ends[part])
 
     def copy(self) -> "Fields":
+        """Return the same fields with `starts` and `ends` of their own, which may be changed."""
         return Fields(self.text, self.starts.copy(), self.ends.copy())
 
     def reshaped(self, *shape: int) -> "Fields":
+        """Return the same fields as an array of another shape."""
         return Fields(self.text, self.starts.reshape(shape), self.ends.reshape(shape))
 
     @property
     def lengths(self) -> Array:
-        return np.subtract(self.ends, self.starts)
+        """The length of each field, in bytes."""
+        lengths: Array = self.ends - self.starts
+        return lengths
 
     def texts(self) -> list[str]:
-        places = zip(self.starts.ravel().tolist(), self.ends.ravel().tolist(), strict=True)
-        return [self.text[start:end].decode() for start, end in places]
+        """Return the fields as strings, row after row."""
+        ranges = zip(self.starts.ravel().tolist(), self.ends.ravel().tolist(), strict=True)
+        return [self.text[start:end].decode() for start, end in ranges]
 
     def plain_numbers(self, point: str) -> Array | None:
-        """int64 or float64; None unless C is here, and all are ordinary numbers below 2^53."""
+        """Parse the fields, whose decimal mark is `point`, as a flat array of int64 or float64.
+
+        Returns None without the C kernel, or unless all are ordinary numbers below 2^53.
+        """
         if native.implementation() == "numpy":
             return None
         values = np.empty(self.starts.size)
         kind = native.call("parse_numbers", *self.for_c(), ord(point), values)
-        return (
-            None if kind == _NOT_PLAIN else values.astype(np.int64) if kind == _INTEGERS else values
-        )
+        if kind == _NOT_PLAIN:
+            return None
+        if kind == _INTEGERS:
+            return values.astype(np.int64)
+        return values
 
     def for_c(self) -> tuple[bytes, Array, Array, int]:
-        starts, ends = (np.ascontiguousarray(x, np.int32) for x in (self.starts, self.ends))
+        """Return the arguments by which C takes fields: text, starts, ends and count."""
+        starts = np.ascontiguousarray(self.starts, np.int32)
+        ends = np.ascontiguousarray(self.ends, np.int32)
         return self.text, starts, ends, starts.size
 
 
 def split_plain(
     text: bytes, first_line: int, separator: str | None, width: int
 ) -> tuple[Fields, Array] | None:
-    """Rows of `width` fields, and their lines; None unless C is here and every line is plain."""
+    """Split lines into rows of `width` fields, and return those with each row's line number.
+
+    Every line must end in a line feed, the last one too. A `separator` of None means blanks.
+    Returns None without the C kernel, or unless every line is plain and has that many fields.
+    """
     if native.implementation() == "numpy":
         return None
-    most = len(text) // width + 2  # a field takes at least the byte that ends it
-    (starts, ends), lines = np.empty((2, most, width), np.int32), np.empty(most, np.int64)
-    arguments = text, len(text), ord(separator or "\0"), width, starts, ends, lines, first_line
-    rows = native.call("split_fields", *arguments)
-    return None if rows == _NOT_PLAIN else (Fields(text, starts[:rows], ends[:rows]), lines[:rows])
+    most_rows = len(text) // width + 2  # a field takes at least the byte that ends it
+    starts, ends = np.empty((2, most_rows, width), np.int32)
+    lines = np.empty(most_rows, np.int64)
+    separator_code = ord(separator) if separator else _SPLIT_AT_BLANKS
+    rows = native.call(
+        "split_fields", text, len(text), separator_code, width, starts, ends, lines, first_line
+    )
+    if rows == _NOT_PLAIN:
+        return None
+    return Fields(text, starts[:rows], ends[:rows]), lines[:rows]
 
 
 class LabelTable:
-    """Numbers labels from 0, in the order in which it meets them. The twin is a dict."""
+    """A table that numbers labels from 0, in the order in which it meets them.
+
+    It is a hash table that C fills in, and whose arrays are grown here. Its twin is a dict.
+    """
 
     def __init__(self, labels: Iterable[str] = ()) -> None:
-        self._twin: dict[str, int] | None = {} if native.implementation() == "numpy" else None
-        self._count, self._bits = 0, 0
+        self._twin: dict[str, int] | None = None
+        if native.implementation() == "numpy":
+            self._twin = {}
+        self._count = 0
+        self._slot_bits = 0  # there are 2^bits slots, once there are any
         self._slots = np.zeros(0, np.uint64)
-        self._pool, self._offsets = np.zeros(0, np.uint8), np.zeros(1, np.int64)
+        self._pool: Array = np.zeros(0, np.uint8)  # the labels in order, each with a line feed
+        self._offsets: Array = np.zeros(1, np.int64)  # where each label starts in the pool
         self.add(labels)
 
     def __len__(self) -> int:
-        return self._count if self._twin is None else len(self._twin)
+        if self._twin is not None:
+            return len(self._twin)
+        return self._count
 
     def add(self, labels: Iterable[str]) -> None:
+        """Give the next numbers to those labels that are new."""
         remaining = iter(labels)
-        while batch := list(islice(remaining, _LABELS_AT_ONCE)):
-            self.numbers(Fields.of(batch))
+        while some_labels := list(islice(remaining, _LABELS_AT_ONCE)):
+            self.numbers(Fields.of(some_labels))
 
     def numbers(self, labels: Fields) -> Array:
-        if (twin := self._twin) is not None:
+        """Return each label's number, after adding those that are new. None may be empty."""
+        twin = self._twin
+        if twin is not None:
             found = [twin.setdefault(label, len(twin)) for label in labels.texts()]
             return np.array(found, np.int64).reshape(labels.starts.shape)
         self._make_room(labels)
         numbers = np.empty(labels.starts.shape, np.int64)
-        table = self._slots, self._bits, self._pool, self._offsets, self._count
+        table = self._slots, self._slot_bits, self._pool, self._offsets, self._count
         self._count = native.call("number_labels", *labels.for_c(), *table, numbers)
         return numbers
 
     def labels(self) -> list[str]:
+        """List the labels in the order of their numbers."""
         if self._twin is not None:
             return list(self._twin)
-        return self._text().decode().split("\n")[:-1]
+        return self._pooled_text().decode().split("\n")[:-1]
 
     def __contains__(self, label: str) -> bool:
         if self._twin is not None:
             return label in self._twin
-        return f"\n{label}\n".encode() in b"\n" + self._text()
+        return f"\n{label}\n".encode() in b"\n" + self._pooled_text()
 
-    def _text(self) -> bytes:
+    def _pooled_text(self) -> bytes:
         return self._pool[: self._offsets[self._count]].tobytes()
 
     def _make_room(self, labels: Fields) -> None:
-        count, used = self._count + labels.starts.size, int(self._offsets[self._count])
-        size = used + int(labels.lengths.sum(dtype=np.int64)) + labels.starts.size
-        if size > len(self._pool):
-            self._pool = _grown(self._pool[:used], 2 * size)
-        if count >= len(self._offsets):
-            self._offsets = _grown(self._offsets[: self._count + 1], 2 * count + 1)
-        if 4 * count >= 3 * 2**self._bits:
-            self._bits, older = (2 * count + 1).bit_length(), self._slots
-            self._slots = np.zeros(2 * 2**self._bits, np.uint64)
-            native.call("move_labels", older, len(older) // 2, self._slots, self._bits)
+        """Grow the arrays so that they would be large enough if all these labels were new."""
+        most_labels = self._count + labels.starts.size
+        used_bytes = int(self._offsets[self._count])
+        line_feeds = labels.starts.size
+        most_bytes = used_bytes + int(labels.lengths.sum(dtype=np.int64)) + line_feeds
+        if most_bytes > len(self._pool):
+            self._pool = _grown(self._pool[:used_bytes], 2 * most_bytes)
+        if most_labels >= len(self._offsets):
+            self._offsets = _grown(self._offsets[: self._count + 1], 2 * most_labels + 1)
+        if most_labels >= _FULLEST_TABLE * 2**self._slot_bits:
+            old_slots = self._slots
+            old_slot_count = len(old_slots) // _WORDS_PER_SLOT
+            self._slot_bits = (2 * most_labels + 1).bit_length()
+            self._slots = np.zeros(_WORDS_PER_SLOT * 2**self._slot_bits, np.uint64)
+            native.call("move_labels", old_slots, old_slot_count, self._slots, self._slot_bits)
 
 
 def _grown(array: Array, length: int) -> Array:

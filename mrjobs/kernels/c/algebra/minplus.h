@@ -1,4 +1,5 @@
-/* The (min,+) product: portable blocking (minplus.c) around one register block per CPU. */
+/* The (min,+) product: portable blocking (minplus.c) around one register block for each CPU
+ * (minplus_blocks.c). */
 #ifndef MRJOBS_MINPLUS_H
 #define MRJOBS_MINPLUS_H
 
@@ -15,16 +16,17 @@ enum type { U8, U16, U32, U64, F32, F64, TYPE_COUNT };
 typedef void block_function(size_t steps, const void *a, const uint32_t *b_offsets, const char *b,
                             char *c, ptrdiff_t c_stride);
 
+/* A block function, and the size of the block of C that it lowers. */
 struct register_block {
     block_function *run;
     size_t rows;
     size_t row_bytes;
 };
 
-/* The block for a CPU and a type; its `run` is NULL if this build has none. */
+/* Returns the block for a CPU and a type. Its `run` is NULL if this build has none. */
 struct register_block minplus_register_block(enum isa isa, enum type type);
 
-/* C = min(C, A * B) for an m x k matrix A and a k x n matrix B, with row strides in bytes.
+/* Sets C = min(C, A * B) for an m x k matrix A and a k x n matrix B, with row strides in bytes.
  * An integer type's largest value is infinity. Sums saturate to it at 2^8 - 1, 2^16 - 1,
  * 2^31 - 1 and 2^61. Returns 0, or -1 without memory or without code for `isa`. */
 int mrjobs_minplus(int isa, int type, size_t m, size_t k, size_t n, const char *a,

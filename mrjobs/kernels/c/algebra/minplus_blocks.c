@@ -1,19 +1,27 @@
-/* The register blocks of the (min,+) product: one loop, instantiated per CPU and type. */
+/* The register blocks of the (min,+) product, each of which lowers one small block of C.
+ *
+ * Method: the block stays in vector registers. Each step loads a row of B, broadcasts an entry of A
+ * for each of the block's rows, adds, and takes the minimum. The loop is written once, as a macro,
+ * and instantiated for each CPU and type.
+ * Requires: A and B as minplus.c packs them, with B aligned for vector loads.
+ * Cost: an addition and a minimum for each vector of the block in each step. */
 #include <string.h>
 
 #include "minplus.h"
 
 #define UNROLLED _Pragma("GCC unroll 16")
 
-/* `word` is what one entry of packed A takes. 8- and 16-bit entries are repeated to fill 32 bits,
- * because broadcasting that much from memory needs no shuffle. */
+/* Defines the register_block `name`, which has ROWS rows of VECTORS vectors. `splat` broadcasts a
+ * `word`, which is what one entry of packed A takes. 8- and 16-bit entries are repeated to fill 32
+ * bits, because broadcasting that much from memory needs no shuffle. */
 #define DEFINE_BLOCK(name, attributes, vector, ROWS, VECTORS, word, splat, add, min)               \
     attributes static void name##_run(size_t steps, const void *packed_a,                          \
                                       const uint32_t *b_offsets, const char *b, char *c,           \
                                       ptrdiff_t c_stride)                                          \
     {                                                                                              \
         const word *a = packed_a;                                                                  \
-        vector best[ROWS][VECTORS], b_row[VECTORS];                                                \
+        vector best[ROWS][VECTORS];                                                                \
+        vector b_row[VECTORS];                                                                     \
         UNROLLED for (int i = 0; i < ROWS; i++) UNROLLED for (int j = 0; j < VECTORS; j++) {       \
             vector loaded;                                                                         \
             memcpy(&loaded, c + i * c_stride + j * sizeof(vector), sizeof(vector));                \
@@ -35,11 +43,13 @@
     }                                                                                              \
     static const struct register_block name = {name##_run, ROWS, VECTORS * sizeof(vector)};
 
+/* Picks one of an instruction set's six blocks, which are listed in the order of `enum type`. */
 #define PICK_BLOCK(isa_name, type)                                                                 \
     (const struct register_block[]){isa_name##_u8,  isa_name##_u16, isa_name##_u32,                \
                                     isa_name##_u64, isa_name##_f32, isa_name##_f64}[type]
 
-/* Portable: the compiler's generic vectors, which become whatever the target has. */
+/* The portable blocks use the compiler's generic vectors, which become whatever the target has.
+ * Comparing two of them gives a mask, whose lanes are all ones where the comparison holds. */
 #define SELECT(mask, x, y) (((mask) & (__typeof__(mask))(x)) | (~(mask) & (__typeof__(mask))(y)))
 #define GENERIC_MIN(x, y) (__typeof__(x))SELECT((x) < (y), x, y)
 #define GENERIC_ADD(x, y) ((x) + (y))

@@ -1,3 +1,4 @@
+/* Finds out at run time which instruction sets this CPU has. */
 #include "isa.h"
 
 int mrjobs_supports(int isa)

@@ -17,6 +17,7 @@ enum isa { ISA_PORTABLE, ISA_NEON, ISA_AVX2, ISA_AVX512, ISA_COUNT };
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
+/* Says whether this build has code for an instruction set, and this CPU can run it. */
 int mrjobs_supports(int isa);
 
 /* Exports the inline function `name` as mrjobs_name(isa, ...), compiled once for each instruction

@@ -1,49 +1,110 @@
-/* Numbers as text: integers, and floats with the fewest digits that read back exactly. */
+/* Prints a matrix of int64 or doubles as text, as a table or as a line for each finite entry.
+ *
+ * Method: a float gets the fewest digits that read back exactly, by Steele and White's method in
+ * 128-bit integers. A whole float is printed as an integer.
+ * Requires: room for the text, and the ready-made texts of the unusual floats, which are those
+ * outside 1e-4 to 2^53 other than 0 and inf. kernels/text/printing.py supplies both.
+ * Cost: linear in the bytes written. */
 #include <math.h>
 #include <string.h>
 
 #include "../cpu/isa.h"
 
-enum { COPIED_AT_ONCE = 16 }; /* labels and the output have this much to spare at their ends */
+/* These match printing.py. Labels and the output have COPIED_AT_ONCE spare bytes at their ends. */
+enum { COPIED_AT_ONCE = 16 };
+#define SMALLEST_PLAIN_FLOAT 1e-4
+#define PLAIN_FLOAT_LIMIT 0x1p53
+
+/* The layout of a double. */
+enum { FRACTION_BITS = 52, EXPONENT_BIAS = 1023 };
+
+typedef unsigned __int128 uint128;
 
 struct numbers {
     const void *values;
-    int is_float, has_infinity;
-    const char *odd; /* the texts of floats that need an exponent, in order, each ending in NUL */
+    int is_float;
+    int has_infinity;          /* whether INT64_MAX stands for inf */
+    const char *unusual_texts; /* those not yet printed, in order, each ending in NUL */
 };
 
+/* Each print_ function writes at `out`, and returns the end of what it wrote. */
 ALWAYS_INLINE char *print_digits(char *out, uint64_t value)
 {
     int count = 1;
     for (uint64_t rest = value; rest >= 10; rest /= 10)
         count++;
-    for (int i = count; i--; value /= 10)
+    for (int i = count - 1; i >= 0; i--) {
         out[i] = (char)('0' + value % 10);
+        value /= 10;
+    }
     return out + count;
 }
 
-/* Steele and White's method: digits follow until the rest is within half the gap to the next
- * float. `value` is from 1e-4 to 2^53 and no integer, so 128 bits hold everything exactly. */
+/* Prints the point and the digits after it, until what remains is within half the gap to the
+ * neighbouring float. `value` is from 1e-4 to 2^53 and not whole, so 128 bits hold all exactly. */
 static char *print_fraction(char *out, double value)
 {
-    typedef unsigned __int128 wide;
     uint64_t bits;
     memcpy(&bits, &value, sizeof bits);
-    const uint64_t mantissa = (bits & ((1ull << 52) - 1)) | 1ull << 52;
-    const int point = 1075 - (int)(bits >> 52) + 2, is_even = !(mantissa & 1);
-    const wide one = (wide)1 << point;
-    wide rest = ((wide)mantissa << 2) & (one - 1), above = 2, below = mantissa == 1ull << 52 ? 1 : 2;
-    for (*out++ = '.';;) {
-        rest *= 10, above *= 10, below *= 10;
-        int digit = (int)(rest >> point);
-        rest &= one - 1;
-        int may_stay = rest < below + is_even, may_rise = rest + above + is_even > one;
-        if (may_rise && may_stay)
-            may_rise = 2 * rest > one || (2 * rest == one && digit % 2);
-        *out++ = (char)('0' + digit + may_rise);
-        if (may_stay || may_rise)
+    const uint64_t leading_bit = 1ull << FRACTION_BITS;
+    const uint64_t mantissa = (bits & (leading_bit - 1)) | leading_bit;
+    const int exponent = (int)(bits >> FRACTION_BITS) - EXPONENT_BIAS;
+
+    /* Numbers are in fixed point. The unit is a quarter of the gap to the next float up. */
+    const int point = FRACTION_BITS - exponent + 2;
+    const uint128 one = (uint128)1 << point;
+    uint128 remainder = ((uint128)mantissa << 2) & (one - 1);
+    uint128 margin_above = 2;
+    uint128 margin_below = mantissa == leading_bit ? 1 : 2; /* the gap halves below a power of 2 */
+    /* A text halfway between two floats reads back as the even one, which so owns its margins. */
+    const int tie_allowance = mantissa % 2 == 0 ? 1 : 0;
+
+    *out++ = '.';
+    for (;;) {
+        remainder *= 10;
+        margin_above *= 10;
+        margin_below *= 10;
+        const int digit = (int)(remainder >> point);
+        remainder &= one - 1;
+        const int may_round_down = remainder < margin_below + tie_allowance;
+        const int may_round_up = remainder + margin_above + tie_allowance > one;
+        int rounds_up = may_round_up;
+        if (may_round_down && may_round_up) /* take the nearer, or of two as near the even digit */
+            rounds_up = 2 * remainder > one || (2 * remainder == one && digit % 2);
+        *out++ = (char)('0' + (rounds_up ? digit + 1 : digit));
+        if (may_round_down || may_round_up)
             return out;
     }
+}
+
+/* The sign is always written, and a digit overwrites it if it is not needed: that needs no jump. */
+ALWAYS_INLINE char *print_sign(char *out, int is_negative)
+{
+    *out = '-';
+    return is_negative ? out + 1 : out;
+}
+
+ALWAYS_INLINE char *print_integer(char *out, int64_t value)
+{
+    const uint64_t size = value < 0 ? -(uint64_t)value : (uint64_t)value;
+    return print_digits(print_sign(out, value < 0), size);
+}
+
+ALWAYS_INLINE char *print_float(char *out, struct numbers *numbers, double value)
+{
+    const double size = fabs(value);
+    const int is_in_range = size >= SMALLEST_PLAIN_FLOAT && size < PLAIN_FLOAT_LIMIT;
+    if (!is_in_range && size != 0) {
+        const size_t length = strlen(numbers->unusual_texts);
+        memcpy(out, numbers->unusual_texts, length);
+        numbers->unusual_texts += length + 1;
+        return out + length;
+    }
+    const uint64_t whole_part = (uint64_t)size;
+    out = print_digits(print_sign(out, value < 0), whole_part);
+    if (size == (double)whole_part)
+        return out;
+    return print_fraction(out, size);
 }
 
 ALWAYS_INLINE int is_infinite(const struct numbers *numbers, int64_t index)
@@ -55,40 +116,31 @@ ALWAYS_INLINE int is_infinite(const struct numbers *numbers, int64_t index)
 
 ALWAYS_INLINE char *print_number(char *out, struct numbers *numbers, int64_t index)
 {
-    if (is_infinite(numbers, index))
-        return (char *)memcpy(out, "inf", 3) + 3;
-    if (!numbers->is_float) {
-        int64_t value = ((const int64_t *)numbers->values)[index];
-        *out = '-';
-        return print_digits(out + (value < 0), value < 0 ? -(uint64_t)value : (uint64_t)value);
+    if (is_infinite(numbers, index)) {
+        memcpy(out, "inf", 3);
+        return out + 3;
     }
-    double value = ((const double *)numbers->values)[index], size = fabs(value);
-    if (!(size >= 1e-4 && size < 0x1p53) && size != 0) {
-        size_t length = strlen(numbers->odd);
-        memcpy(out, numbers->odd, length);
-        numbers->odd += length + 1;
-        return out + length;
-    }
-    *out = '-';
-    out = print_digits(out + (value < 0), (uint64_t)size);
-    return size == (double)(uint64_t)size ? out : print_fraction(out, size);
+    if (numbers->is_float)
+        return print_float(out, numbers, ((const double *)numbers->values)[index]);
+    return print_integer(out, ((const int64_t *)numbers->values)[index]);
 }
 
 ALWAYS_INLINE char *print_label(char *out, const char *text, const int64_t *starts, int64_t index)
 {
-    int64_t length = starts[index + 1] - starts[index];
-    if (length <= COPIED_AT_ONCE)
+    const int64_t length = starts[index + 1] - starts[index];
+    if (length <= COPIED_AT_ONCE) /* a copy of fixed size is one instruction */
         memcpy(out, text + starts[index], COPIED_AT_ONCE);
     else
         memcpy(out, text + starts[index], (size_t)length);
     return out + length;
 }
 
-/* Both return how many bytes they wrote. `values` are doubles or int64. */
+/* Prints a row on each line. Returns how many bytes it wrote. */
 int64_t mrjobs_print_table(const void *values, int64_t is_float, int64_t height, int64_t width,
-                           const char *odd, int64_t has_infinity, int64_t separator, char *text)
+                           const char *unusual_texts, int64_t has_infinity, int64_t separator,
+                           char *text)
 {
-    struct numbers numbers = {values, (int)is_float, (int)has_infinity, odd};
+    struct numbers numbers = {values, (int)is_float, (int)has_infinity, unusual_texts};
     char *out = text;
     for (int64_t i = 0; i < height; i++)
         for (int64_t j = 0; j < width; j++) {
@@ -98,11 +150,15 @@ int64_t mrjobs_print_table(const void *values, int64_t is_float, int64_t height,
     return out - text;
 }
 
+/* Prints a line for each finite entry: its row's label, its column's label and its value. Each
+ * label already ends in the separator. Returns how many bytes it wrote. */
 int64_t mrjobs_print_triples(const void *values, int64_t is_float, int64_t height, int64_t width,
-                             const char *odd, const char *sources, const int64_t *source_starts,
-                             const char *targets, const int64_t *target_starts, char *text)
+                             const char *unusual_texts, const char *sources,
+                             const int64_t *source_starts, const char *targets,
+                             const int64_t *target_starts, char *text)
 {
-    struct numbers numbers = {values, (int)is_float, 1, odd};
+    const int has_infinity = 1;
+    struct numbers numbers = {values, (int)is_float, has_infinity, unusual_texts};
     char *out = text;
     for (int64_t i = 0; i < height; i++)
         for (int64_t j = 0; j < width; j++) {
