@@ -74,24 +74,28 @@ def _has_row_titles(first: list[str]) -> bool:
 
 
 def npy_shape(file: InputFile) -> tuple[int, ...]:
-    return _parse_npy_header(file, io.BytesIO(read_head(file, _LONGEST_NPY_HEADER)))[0]
+    """Return the shape that a file declares, which has one or two dimensions."""
+    shape, _, _ = _parse_npy_header(file, io.BytesIO(read_head(file, _LONGEST_NPY_HEADER)))
+    return shape
 
 
 def read_npy(file: InputFile, entries: int, grid: Grid | None) -> Iterator[Patch]:
-    """Patches of at most `entries` entries; with a `grid`, cut where its tiles end."""
+    """Yield patches of at most `entries` entries. With a `grid`, they end where its tiles do."""
     with open_bytes(file) as stream:
         if not hasattr(stream, "raw"):  # compressed, so it cannot be read out of order
             with tempfile.NamedTemporaryFile(suffix=".npy") as copy:
                 _decompress(file, stream, copy)
-                yield from read_npy(
-                    replace(file, location=copy.name, size=copy.tell()), entries, grid
-                )
+                plain_file = replace(file, location=copy.name, size=copy.tell())
+                yield from read_npy(plain_file, entries, grid)
             return
         stored, by_columns = _read_npy_header(file, stream)
+    # These are the sides as the file lays them out.
     height, width = stored.shape
-    tile_height, tile_width = height, width
-    if grid:
-        tile_height, tile_width = (grid.tile_height, grid.tile_width)[:: -1 if by_columns else 1]
+    if grid is None:
+        tile_height, tile_width = stored.shape
+    else:
+        tile_shape = (grid.tile_height, grid.tile_width)
+        tile_height, tile_width = reversed(tile_shape) if by_columns else tile_shape
     patch_width = min(tile_width, width, entries)
     patch_height = max(1, entries // patch_width)
     if grid and not by_columns:
@@ -111,6 +115,7 @@ def _decompress(file: InputFile, stream: IO[bytes], copy: IO[bytes]) -> None:
 
 
 def _intervals(length: int, tile: int, most: int) -> Iterator[tuple[int, int]]:
+    """Cut `length` into intervals of at most `most`, none of which crosses a tile's end."""
     for tile_start in range(0, length, tile):
         tile_end = min(tile_start + tile, length)
         for start in range(tile_start, tile_end, most):
@@ -118,12 +123,14 @@ def _intervals(length: int, tile: int, most: int) -> Iterator[tuple[int, int]]:
 
 
 def _read_window(stored: ArrayFile, top: int, bottom: int, left: int, right: int) -> Array:
-    """Reads, not maps: the system would count whole mapped rows as this process's memory."""
+    """Read a rectangle. If it were mapped, its whole rows would count as this process's memory."""
     values = np.empty((bottom - top, right - left), stored.dtype)
-    width, itemsize = stored.shape[1], values.itemsize
-    with open(stored.path, "rb", buffering=0 if right - left < width else -1) as stream:
-        for row, run in enumerate([values] if right - left == width else values, top):
-            stream.seek((stored.offset or 0) + (row * width + left) * itemsize)
+    width = stored.shape[1]
+    has_whole_rows = right - left == width
+    runs = [values] if has_whole_rows else values  # each is contiguous in the file
+    with open(stored.path, "rb", buffering=-1 if has_whole_rows else 0) as stream:
+        for row, run in enumerate(runs, top):
+            stream.seek((stored.offset or 0) + (row * width + left) * values.itemsize)
             if stream.readinto(run.view(np.uint8).data) != run.nbytes:  # type: ignore[attr-defined]
                 raise InputError(f"{stored.path}: changed while the job was reading it")
     return values
@@ -132,6 +139,7 @@ def _read_window(stored: ArrayFile, top: int, bottom: int, left: int, right: int
 def _parse_npy_header(
     file: InputFile, stream: IO[bytes]
 ) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    """Return the shape, whether the entries are stored by columns, and their type."""
     npy = np.lib.format
     try:
         is_first_version = npy.read_magic(stream) == (1, 0)
@@ -148,10 +156,11 @@ def _parse_npy_header(
 
 
 def _read_npy_header(file: InputFile, stream: IO[bytes]) -> tuple[ArrayFile, bool]:
-    """The array as the file lays it out, and whether that is the matrix's transpose."""
+    """Return the array as the file lays it out, and whether that is the matrix's transpose."""
     shape, by_columns, dtype = _parse_npy_header(file, stream)
     if len(shape) == 1:  # a vector is a column
-        shape, by_columns = (shape[0], 1), False
+        shape = (shape[0], 1)
+        by_columns = False
     if file.size - stream.tell() < prod(shape) * dtype.itemsize:
         raise InputError(f"{file.name}: is truncated: too short for shape {shape}; save it again")
     layout = shape[::-1] if by_columns else shape

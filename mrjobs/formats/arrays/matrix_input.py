@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from mrjobs.formats.arrays.dense import read_npy, read_text_matrix
 from mrjobs.formats.arrays.matrix_market import MatrixMarket
 from mrjobs.formats.arrays.npz import read_npz, sparse_shape
 from mrjobs.formats.parsing.files import Input, InputFile
+from mrjobs.formats.parsing.text import Parse
 from mrjobs.formats.records.packets import ARRAY_FOLDER, read_part
 from mrjobs.formats.results.manifest import INDICES, MATRIX, MINPLUS_MATRIX, Manifest
 from mrjobs.formats.results.result import damage_reported, stored_values
@@ -29,22 +31,23 @@ _SURVEY_ENTRIES = 2**16  # stays in cache for the survey's several passes
 # A number being parsed is a Python string, which weighs as much as this many array entries.
 _TEXT_WEIGHT = 4
 _MOST_TEXTS = 2**20
+_FIELDS_IN_A_SPARSE_ENTRY = 3  # its row, its column and its value
 
 
 @dataclass(frozen=True)
 class MatrixSurvey:
-    """What one file holds."""
+    """A survey says what one file holds."""
 
     rows: int = 0
     columns: int = 0
     values: ValueRange = field(default_factory=ValueRange)
-    # Of a result whose absent entries are not the reader's: the rectangles that it does have.
+    # The rectangles that a stored result has, if its absent entries are not the reader's.
     covered: list[Window] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """What all the files make up."""
+    """A matrix is what all the files of an operand make up."""
 
     rows: int
     columns: int
@@ -54,7 +57,7 @@ class Matrix:
 
     @staticmethod
     def typical(rows: int, columns: int, kind: str, entries: int | None = None) -> "Matrix":
-        """To plan without input: of floats, or for (min,+) of integers from 1 to 1000."""
+        """Return a matrix to plan for without input: floats, or for (min,+) small integers."""
         values = ValueRange(entries or rows * columns, 1, 1000)
         if kind == MATRIX:
             values = replace(values, decimals=None, single_precision=False, kind="f")
@@ -63,8 +66,11 @@ class Matrix:
 
 @dataclass(frozen=True)
 class MatrixReader:
-    """Reads the files of `source` about `entries` entries at a time, for a job that works on
-    matrices of the `kind` MATRIX (absent entries are 0) or MINPLUS_MATRIX (they are inf)."""
+    """A reader gives the entries of the files of `source`, about `entries` at a time.
+
+    `kind` is what the job works on: MATRIX, where absent entries are 0, or MINPLUS_MATRIX, where
+    they are inf.
+    """
 
     source: Input
     kind: str
@@ -74,45 +80,36 @@ class MatrixReader:
     def survey(
         self, file: InputFile, form: str, amend: Callable[[Patch], Patch] = lambda patch: patch
     ) -> MatrixSurvey:
+        """Read a file for its shape and its range of values. Each patch goes through `amend`."""
         rows, columns = self.declared_shape(file, form)
-        values, covered = ValueRange(), []
+        values = ValueRange()
+        covered = []
         for patch in map(amend, self.read(file, form, min(self.entries, _SURVEY_ENTRIES), None)):
-            if self.kind == MATRIX:
-                values |= ring_range(patch)
-                if self.needs_finite and not values.is_finite:
-                    refuse_any(file.name, patch, ~np.isfinite(patch.values), NOT_FINITE)
-            else:
-                values = values.including(patch.values)
+            values = self._including(values, patch)
+            if self.needs_finite and not values.is_finite:
+                refuse_any(file.name, patch, ~np.isfinite(patch.values), NOT_FINITE)
             if patch.positions is None:
                 window = Window(patch.row, patch.column, *patch.values.shape)
                 rows = max(rows, window.row + window.height)
                 columns = max(columns, window.column + window.width)
-                covered += [window] if self._has_gaps else []
+                if self._has_gaps:
+                    covered.append(window)
         return MatrixSurvey(rows, columns, values, covered)
 
     def stack(self, parts: list[MatrixSurvey]) -> Matrix:
-        """Files stack in order of name; a result's parts say themselves where they belong."""
+        """Return the matrix that the surveyed files make up, one below another."""
         values = ValueRange()
         for part in parts:
             values |= part.values
-        if stored := self.source.manifest:
-            covered = [window for part in parts for window in part.covered]
-            gaps = _gaps(*stored.shape, covered) if self._has_gaps else []
-            if gaps:
-                filling = Patch(0, 0, np.full((1, 1), self._filling))
-                values = (
-                    values | ring_range(filling)
-                    if self.kind == MATRIX
-                    else values.including(filling.values)
-                )
-            return Matrix(*stored.shape, values, [0] * len(parts), gaps)
+        if self.source.manifest:
+            return self._stored_matrix(self.source.manifest, parts, values)
         columns = next((part.columns for part in parts if part.rows), 0)
         for file, part in zip(self.source.files, parts, strict=True):
             if part.rows and part.columns != columns:
                 raise InputError(
                     f"{file.name}: has {part.columns} columns, but earlier files have {columns}"
                 )
-        *first_rows, rows = np.cumsum([0, *(part.rows for part in parts)]).tolist()
+        *first_rows, rows = accumulate((part.rows for part in parts), initial=0)
         if not rows:
             raise InputError(f"{self.source.name}: has no rows")
         return Matrix(rows, columns, values, first_rows, [])
@@ -120,46 +117,83 @@ class MatrixReader:
     def patches(
         self, matrix: Matrix, index: int, file: InputFile, form: str, grid: Grid
     ) -> Iterator[Patch]:
-        """Those of the `index`-th file, in their place in the whole. `grid` is only a hint of where
-        they will be cut."""
+        """Yield the patches of the `index`-th file, in their places in the whole matrix.
+
+        `grid` is only a hint of where they will be cut. The gaps come with the first file.
+        """
         for patch in self.read(file, form, self.entries, grid):
             yield replace(patch, row=patch.row + matrix.first_rows[index])
-        for gap in matrix.gaps if index == 0 else ():
-            for part in _small_cells(grid, self.entries).overlaps(gap):
-                yield Patch(
-                    part.row, part.column, np.full((part.height, part.width), self._filling)
-                )
+        if index != 0:
+            return
+        for gap in matrix.gaps:
+            for window in _small_cells(grid, self.entries).overlaps(gap):
+                values = np.full((window.height, window.width), self._gap_value)
+                yield Patch(window.row, window.column, values)
+
+    def declared_shape(self, file: InputFile, form: str) -> tuple[int, int]:
+        """Return the shape of a file that may leave out entries, and (0, 0) for any other."""
+        if form == "mtx":
+            return MatrixMarket(file, parse_numbers).shape
+        if form == "npz":
+            return sparse_shape(file) or (0, 0)
+        return 0, 0
+
+    def read(self, file: InputFile, form: str, entries: int, grid: Grid | None) -> Iterator[Patch]:
+        """Yield a file's patches, in their places in that file and in the job's types."""
+        as_entries = ring_entries if self.kind == MATRIX else minplus_entries
+        patches = self._read_as_written(file, form, entries, grid)
+        return (as_entries(file.name, patch) for patch in patches)
 
     @property
     def _has_gaps(self) -> bool:
+        """Return whether the input is a result whose absent entries are not this reader's."""
         stored = self.source.manifest
-        return stored is not None and (stored.kind == MINPLUS_MATRIX) != (self.kind != MATRIX)
+        if stored is None:
+            return False
+        return (stored.kind == MINPLUS_MATRIX) != (self.kind == MINPLUS_MATRIX)
 
     @property
-    def _filling(self) -> float:
+    def _gap_value(self) -> float:
         return np.inf if self.kind == MATRIX else 0
 
-    def declared_shape(self, file: InputFile, form: str) -> tuple[int, int]:
-        if form == "mtx":
-            return MatrixMarket(file, parse_numbers).shape
-        return (sparse_shape(file) if form == "npz" else None) or (0, 0)
+    @property
+    def _parse(self) -> Parse:
+        if self.needs_finite:
+            return parse_finite_numbers
+        return parse_ring_numbers if self.kind == MATRIX else parse_numbers
 
-    def read(self, file: InputFile, form: str, entries: int, grid: Grid | None) -> Iterator[Patch]:
-        is_ring = self.kind == MATRIX
-        parse = parse_ring_numbers if is_ring else parse_numbers
-        parse = parse_finite_numbers if self.needs_finite else parse
+    def _including(self, values: ValueRange, patch: Patch) -> ValueRange:
+        if self.kind == MATRIX:
+            return values | ring_range(patch)
+        return values.including(patch.values)
+
+    def _stored_matrix(
+        self, stored: Manifest, parts: list[MatrixSurvey], values: ValueRange
+    ) -> Matrix:
+        gaps = []
+        if self._has_gaps:
+            gaps = _gaps(*stored.shape, [window for part in parts for window in part.covered])
+        if gaps:
+            values = self._including(values, Patch(0, 0, np.full((1, 1), self._gap_value)))
+        first_rows = [0] * len(parts)  # a result's records say themselves where they belong
+        return Matrix(*stored.shape, values, first_rows, gaps)
+
+    def _read_as_written(
+        self, file: InputFile, form: str, entries: int, grid: Grid | None
+    ) -> Iterator[Patch]:
         texts = min(entries // _TEXT_WEIGHT, _MOST_TEXTS)
         if self.source.manifest:
-            patches = self._read_stored(file, self.source.manifest, entries)
-        elif form == "mtx":
-            patches = MatrixMarket(file, parse).patches(texts // 3)
-        elif form == "matrix":
-            patches = read_text_matrix(file, texts, parse)
-        else:
-            patches = (read_npy if form == "npy" else read_npz)(file, entries, grid)
-        return ((ring_entries if is_ring else minplus_entries)(file.name, p) for p in patches)
+            return self._read_stored(file, self.source.manifest, entries)
+        if form == "mtx":
+            return MatrixMarket(file, self._parse).patches(texts // _FIELDS_IN_A_SPARSE_ENTRY)
+        if form == "matrix":
+            return read_text_matrix(file, texts, self._parse)
+        if form == "npy":
+            return read_npy(file, entries, grid)
+        return read_npz(file, entries, grid)
 
     def _read_stored(self, file: InputFile, stored: Manifest, entries: int) -> Iterator[Patch]:
+        """Yield the rectangles in one part of a result, a strip at a time."""
         path = Path(file.location)
         is_read_as_ring = stored.kind == MINPLUS_MATRIX and self.kind == MATRIX
         with damage_reported(file.name):
@@ -167,17 +201,20 @@ class MatrixReader:
                 if packet.name == INDICES:
                     continue
                 height, width = packet.arrays[0].shape[-2:]
-                step = max(1, entries // width)
-                for top in range(0, height, step):
-                    values = stored_values(stored, packet, slice(top, top + step))
+                strip_height = max(1, entries // width)
+                for top in range(0, height, strip_height):
+                    values = stored_values(stored, packet, slice(top, top + strip_height))
                     if is_read_as_ring and (values == INTEGER_INFINITY).any():
                         values = to_floats(values, "float64")
                     patch = Patch(packet.fields["row"] + top, packet.fields["column"], values)
-                    yield from [patch] if stored.length is None else _as_column(patch, stored)
+                    if stored.length is None:
+                        yield patch
+                    else:
+                        yield from _as_column(patch, stored)
 
 
 def _as_column(patch: Patch, vector: Manifest) -> Iterator[Patch]:
-    """The runs of a vector that a rectangle of its stored matrix holds."""
+    """Yield the runs of a vector that a rectangle of its stored matrix holds."""
     runs = patch.values.reshape(1, -1) if patch.values.shape[1] == vector.columns else patch.values
     for row, run in enumerate(runs, patch.row):
         start = row * vector.columns + patch.column
@@ -190,25 +227,37 @@ def _small_cells(grid: Grid, entries: int) -> Grid:
 
 
 def _gaps(rows: int, columns: int, covered: list[Window]) -> list[Window]:
-    """Sweeps down the matrix; `reached` says, for each run of columns, how far it is covered."""
-    lefts = sorted({0, columns, *(x for w in covered for x in (w.column, w.column + w.width))})
-    run = {left: number for number, left in enumerate(lefts)}
-    reached, gaps = [0] * len(lefts), []
-    for window in [*sorted(covered, key=lambda w: w.row), Window(rows, 0, 0, columns)]:
-        for i in range(run[window.column], run[window.column + window.width]):
-            if reached[i] < window.row:
-                gaps.append(
-                    Window(reached[i], lefts[i], window.row - reached[i], lefts[i + 1] - lefts[i])
-                )
-            reached[i] = window.row + window.height
+    """Return rectangles that fill what `covered` leaves of a matrix.
+
+    The windows' sides cut the columns into runs. A sweep down the matrix notes how far each run is
+    covered, and finds a gap wherever a window starts lower than that.
+    """
+    sides = {0, columns}
+    for window in covered:
+        sides.update((window.column, window.column + window.width))
+    lefts = sorted(sides)
+    run_at = {left: run for run, left in enumerate(lefts)}
+    reached = [0] * len(lefts)
+    bottom_edge = Window(rows, 0, 0, columns)
+    gaps = []
+    for window in [*sorted(covered, key=lambda window: window.row), bottom_edge]:
+        for run in range(run_at[window.column], run_at[window.column + window.width]):
+            if reached[run] < window.row:
+                height = window.row - reached[run]
+                width = lefts[run + 1] - lefts[run]
+                gaps.append(Window(reached[run], lefts[run], height, width))
+            reached[run] = window.row + window.height
     return gaps
 
 
 def as_coded_patches(
     patch: Patch, grid: Grid, numbers: NumberFormat | None = None
 ) -> Iterator[CodedPatch]:
-    """A patch of a (min,+) matrix, cut to `grid`. With `numbers`, it is put in that format."""
-    for part in grid.cut(patch):
-        values = numbers.encode(part.values) if numbers else part.values
-        if piece := encode(part.row, part.column, values, part.positions):
-            yield piece
+    """Cut a patch of a (min,+) matrix to `grid`, and code what is not all inf.
+
+    With `numbers`, the values are first put in that format.
+    """
+    for cell in grid.cut(patch):
+        values = numbers.encode(cell.values) if numbers else cell.values
+        if coded := encode(cell.row, cell.column, values, cell.positions):
+            yield coded

@@ -36,12 +36,15 @@ _MIRRORS: dict[str, Callable[[Array], Array] | None] = {
 
 @dataclass(frozen=True)
 class Banner:
+    """The banner is a file's first line, which says how the rest is to be read."""
+
     is_coordinate: bool
     field: str
     symmetry: str
 
     @staticmethod
     def read(file: InputFile) -> "Banner":
+        """Read a file's banner, and refuse one that is not a matrix's."""
         words = text_head(file).lstrip().lower().partition("\n")[0].split()
         if (
             len(words) != 5
@@ -61,25 +64,37 @@ class Banner:
 
 
 class MatrixMarket:
+    """This reads one file: its banner and shape at once, and its entries on demand."""
+
     def __init__(self, file: InputFile, parse: Parse) -> None:
-        self._file, self._parse, self._banner = file, parse, Banner.read(file)
+        self._file = file
+        self._parse = parse
+        self._banner = Banner.read(file)
         self._mirror = _MIRRORS[self._banner.symmetry]
         self._size_line, sizes = next(split_lines(file, Dialect(None)), (1, []))
         wanted = "rows columns entries" if self._banner.is_coordinate else "rows columns"
         if len(sizes) != len(wanted.split()) or not all(map(is_count, sizes)):
             raise line_error(file, self._size_line, f"expected the sizes: {wanted}")
-        rows, columns, *self._count = map(int, sizes)
+        self._sizes = list(map(int, sizes))
+        rows, columns = self._sizes[:2]
         self.shape = check_declared_shape(f"{file.name}, line {self._size_line}", rows, columns)
         if self._mirror and rows != columns:
             raise line_error(file, self._size_line, f"a {self._banner.symmetry} matrix is square")
 
     def patches(self, batch: int) -> Iterator[Patch]:
-        return self._entries(batch) if self._banner.is_coordinate else self._columns(batch)
+        """Yield the entries, about `batch` at a time, with those that a symmetry implies."""
+        if self._banner.is_coordinate:
+            return self._scattered_entries(batch)
+        if self._mirror:
+            return self._mirrored_triangle(batch, self._mirror)
+        return self._columns(batch)
 
-    def _entries(self, batch: int) -> Iterator[Patch]:
+    def _scattered_entries(self, batch: int) -> Iterator[Patch]:
+        """Yield the entries of the coordinate form."""
         sides_seen: set[int] = set()
-        for table in self._tables(batch, self._count[0], indices=2):
-            positions, values = one_based(table, 0, self.shape), self._values(table, first=2)
+        for table in self._tables(batch, count=self._sizes[2], indices=2):
+            positions = one_based(table, 0, self.shape)
+            values = self._values(table, first=2)
             if self._mirror:
                 sides = np.sign(positions[0] - positions[1])
                 sides_seen.update(np.unique(sides).tolist())
@@ -93,26 +108,50 @@ class MatrixMarket:
             yield Patch(0, 0, values, positions)
 
     def _columns(self, batch: int) -> Iterator[Patch]:
-        """Runs of a column, or several whole ones; of a triangle, with their mirror images."""
-        (height, width), is_skew = self.shape, self._banner.symmetry == "skew-symmetric"
-        count = height * (height + 1 - 2 * is_skew) // 2 if self._mirror else height * width
-        i, j = int(is_skew), 0
+        """Yield a general array, which is listed by columns: whole ones, or a run of one."""
+        height, width = self.shape
+        done = 0
+        for table in self._tables(batch, count=height * width, indices=0):
+            values = self._values(table, first=0)
+            while len(values):
+                column, row = divmod(done, height)
+                if row == 0 and len(values) >= height:
+                    columns = values[: len(values) // height * height].reshape(-1, height)
+                else:
+                    columns = values[: height - row].reshape(1, -1)
+                yield Patch(row, column, columns.T)
+                values = values[columns.size :]
+                done += columns.size
+
+    def _mirrored_triangle(self, batch: int, mirror: Callable[[Array], Array]) -> Iterator[Patch]:
+        """Yield an array whose lower triangle is listed by columns, and its mirror image."""
+        side = self.shape[0]
+        is_skew = self._banner.symmetry == "skew-symmetric"
+        # A skew-symmetric file leaves out the diagonal, which is 0.
+        rows_below_diagonal = 1 if is_skew else 0
+        longest_column = side - rows_below_diagonal
+        count = longest_column * (longest_column + 1) // 2
+        column = 0
+        row = rows_below_diagonal
         for table in self._tables(batch, count, indices=0):
             values = self._values(table, first=0)
             while len(values):
-                whole = 0 if self._mirror or i else len(values) // height
-                length = whole * height or min(len(values), height - i)
-                run, values = values[:length].reshape(whole or 1, -1), values[length:]
-                yield Patch(i, j, run.T)
-                if self._mirror and length > (i == j):
-                    yield Patch(j, max(i, j + 1), self._mirror(run[:, int(i == j) :]))
-                if (i := i + run.shape[1]) == height:
-                    j += len(run)
-                    i = j + is_skew if self._mirror else 0
+                run = values[: side - row]
+                yield Patch(row, column, run[:, None])
+                off_diagonal = run[1:] if row == column else run
+                if len(off_diagonal):
+                    yield Patch(column, max(row, column + 1), mirror(off_diagonal[None, :]))
+                values = values[len(run) :]
+                row += len(run)
+                if row == side:
+                    column += 1
+                    row = column + rows_below_diagonal
         if is_skew:
-            yield from (Patch(k, k, np.zeros((1, 1), np.int64)) for k in range(height))
+            for place in range(side):
+                yield Patch(place, place, np.zeros((1, 1), np.int64))
 
     def _tables(self, batch: int, count: int, indices: int) -> Iterator[Table]:
+        """Yield `count` lines of entries, each of which starts with that many `indices`."""
         width = indices + _VALUE_FIELDS[self._banner.field]
 
         def refuse_width(row: SplitLine) -> None:
@@ -127,6 +166,7 @@ class MatrixMarket:
         return counted(found, self._file, self._size_line, count)
 
     def _values(self, table: Table, first: int) -> Array:
+        """Return the value on each line, whose fields start in column `first`."""
         field = self._banner.field
         if field == "pattern":
             return np.ones(len(table.lines), np.int64)

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache, reduce
 from importlib import resources
@@ -22,7 +23,7 @@ Rows = list[list[Fraction]]
 
 @cache
 def built_in_schemes() -> dict[str, Scheme]:
-    """With every permutation of the rectangular ones."""
+    """Return the packaged schemes by name, with every permutation of the rectangular ones."""
     schemes = {"classical": classical_scheme(2, 2, 2, "classical")}
     for name in _PACKAGED:
         text = (resources.files("mrjobs.formats") / "schemes" / f"{name}.json").read_text()
@@ -31,13 +32,17 @@ def built_in_schemes() -> dict[str, Scheme]:
 
 
 def fast_schemes() -> list[Scheme]:
-    """What `auto` chooses from. Winograd's form saves additions only when they are chained."""
-    return [s for name, s in built_in_schemes().items() if name not in ("classical", "winograd")]
+    """Return the schemes that `auto` chooses from."""
+    left_out = ("classical", "winograd")  # Winograd's saves additions only if they are chained
+    return [scheme for name, scheme in built_in_schemes().items() if name not in left_out]
 
 
 def load_scheme(description: str) -> Scheme:
-    """A name or a file, or several joined by * for their tensor product. A file may be followed
-    by :AxBxC for a permutation of its shape."""
+    """Return the scheme that `--scheme` describes.
+
+    The description is a name or a file, or several joined by * for their tensor product. A file
+    may be followed by :AxBxC for a permutation of its shape.
+    """
     words = [description] if Path(description).is_file() else description.split("*")
     factors = list(map(_load_factor, words))
     _check_size(description, [side for factor in factors for side in factor.shape])
@@ -47,9 +52,11 @@ def load_scheme(description: str) -> Scheme:
 def _load_factor(word: str) -> Scheme:
     if word in built_in_schemes():
         return built_in_schemes()[word]
-    name, shape = word, None
+    name = word
+    shape = None
     if match := re.fullmatch(r"(.+):(\d+x\d+x\d+)", word):
-        name, shape = match[1], list(map(int, match[2].split("x")))
+        name = match[1]
+        shape = list(map(int, match[2].split("x")))
     if not Path(name).is_file():
         known = ", ".join(("auto", *built_in_schemes()))
         raise InputError(f"--scheme {word}: is neither a file nor one of {known}")
@@ -63,7 +70,9 @@ def _load_factor(word: str) -> Scheme:
 
 
 def _checked(name: str, text: str) -> Scheme:
-    shape, tables = (_parse_json if text.lstrip().startswith("{") else _parse_blocks)(name, text)
+    """Parse a file's text as a scheme, and refuse one that does not multiply exactly."""
+    parse = _parse_json if text.lstrip().startswith("{") else _parse_blocks
+    shape, tables = parse(name, text)
     a, b, c = shape
     _check_size(name, shape)
     for letter, table, width in zip("uvw", tables, (a * b, b * c, a * c), strict=True):
@@ -83,6 +92,10 @@ def _check_size(name: str, sides: list[int]) -> None:
         raise InputError(f"{name}: a scheme's a * b * c must be from 2 to {_MOST_BLOCK_PRODUCTS}")
 
 
+def _coefficients(texts: Iterable[object], place: str) -> list[Fraction]:
+    return [_coefficient(text, place) for text in texts]
+
+
 def _coefficient(text: object, place: str) -> Fraction:
     if not _COEFFICIENT.fullmatch(str(text)):
         raise InputError(
@@ -93,11 +106,14 @@ def _coefficient(text: object, place: str) -> Fraction:
 
 
 def _parse_json(name: str, text: str) -> tuple[list[int], list[Rows]]:
-    """`n` is the shape; `u`, `v` and `w` have a row per product; `w` goes by C's transpose."""
+    """Return the shape and the tables of a scheme in JSON.
+
+    `n` is the shape. `u`, `v` and `w` have a row per product, and `w` goes by C's transpose.
+    """
     try:
         data = json.loads(text, parse_float=str)
         a, b, c = map(int, data["n"])
-        u, v, w = ([[_coefficient(x, name) for x in row] for row in data[key]] for key in "uvw")
+        u, v, w = ([_coefficients(row, name) for row in data[key]] for key in "uvw")
         if int(data.get("m", len(u))) != len(u):
             raise InputError(f"{name}: declares {data['m']} products, and has {len(u)}")
     except InputError:
@@ -105,20 +121,29 @@ def _parse_json(name: str, text: str) -> tuple[list[int], list[Rows]]:
     except (ValueError, KeyError, TypeError, RecursionError) as error:
         raise InputError(f"{name}: is not a scheme with keys n, u, v and w ({error!r})") from None
     _check_size(name, [a, b, c])
-    return [a, b, c], [u, v, [[x for i in range(a) for x in row[i::a]] for row in w]]
+    return [a, b, c], [u, v, [_transposed_block(row, a) for row in w]]
+
+
+def _transposed_block(block: list[Fraction], width: int) -> list[Fraction]:
+    """Transpose a block that is flattened by rows of `width` coefficients."""
+    return [coefficient for column in range(width) for coefficient in block[column::width]]
 
 
 def _parse_blocks(name: str, text: str) -> tuple[list[int], list[Rows]]:
-    """Blocks U, V and W between lines that start with #, with a column per product."""
+    """Return the shape and the tables of a scheme in text.
+
+    Blocks U, V and W stand between lines that start with #, and have a column per product.
+    """
     blocks: list[Rows] = [[]]
     for number, line in enumerate(text.splitlines(), 1):
         if line.lstrip().startswith("#"):
             blocks.append([])
         elif line.strip():
-            blocks[-1].append([_coefficient(x, f"{name}, line {number}") for x in line.split()])
+            blocks[-1].append(_coefficients(line.split(), f"{name}, line {number}"))
     blocks = [block for block in blocks if block]
     if len(blocks) != 3 or len({len(row) for block in blocks for row in block}) != 1:
         raise InputError(f"{name}: expected three blocks of equally long rows, between # lines")
     ab, bc, ac = map(len, blocks)
     a = max(1, isqrt(ab * ac // bc))
-    return [a, ab // a, ac // a], [list(map(list, zip(*block, strict=True))) for block in blocks]
+    tables = [[list(column) for column in zip(*block, strict=True)] for block in blocks]
+    return [a, ab // a, ac // a], tables

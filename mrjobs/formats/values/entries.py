@@ -13,7 +13,10 @@ _TOO_WIDE = "passes 63 bits; save floats to accept rounding"
 
 
 def ring_entries(name: str, patch: Patch) -> Patch:
-    """int64, float32, float64, complex64 or complex128."""
+    """Return a patch for ordinary arithmetic: as int64, or as floats or complex numbers.
+
+    `name` is the file's, for errors.
+    """
     values = patch.values
     if values.dtype.kind in "fc":
         narrowest = np.float32 if values.dtype.kind == "f" else np.complex64
@@ -27,7 +30,7 @@ def ring_entries(name: str, patch: Patch) -> Patch:
 
 
 def minplus_entries(name: str, patch: Patch) -> Patch:
-    """Floats without NaN or -inf, or int64 with INTEGER_INFINITY."""
+    """Return a patch for (min,+): as floats without NaN or -inf, or int64 with INTEGER_INFINITY."""
     values = patch.values
     if values.dtype.kind == "c":
         raise InputError(f"{name}: holds {values.dtype} values, which have no minimum")
@@ -35,21 +38,26 @@ def minplus_entries(name: str, patch: Patch) -> Patch:
         infinite = values == np.iinfo(np.uint64).max
         patch = replace(patch, values=np.where(infinite, np.uint64(INTEGER_INFINITY), values))
     patch = ring_entries(name, patch)
-    is_float = patch.values.dtype.kind == "f"
-    lowest = -np.inf if is_float else -INTEGER_INFINITY
-    if not patch.values.min() > lowest:
-        reason = "is not allowed; use a finite number, or inf" if is_float else _TOO_WIDE
-        refuse_any(name, patch, ~(patch.values > lowest), reason)
+    if patch.values.dtype.kind == "f":
+        _require_above(name, patch, -np.inf, "is not allowed; use a finite number, or inf")
+    else:
+        _require_above(name, patch, -INTEGER_INFINITY, _TOO_WIDE)
     return patch
 
 
+def _require_above(name: str, patch: Patch, bound: float, reason: str) -> None:
+    if not patch.values.min() > bound:  # `<=` would let NaN through
+        refuse_any(name, patch, ~(patch.values > bound), reason)
+
+
 def first_place(patch: Patch, chosen: Array) -> str:
-    """Where in the matrix the first of the chosen entries is."""
+    """Say where in the matrix the first of the chosen entries is."""
     place = np.argwhere(chosen)[0]
-    i, j = place if patch.positions is None else patch.positions[:, place[0]]
-    return f"entry [{patch.row + int(i)}, {patch.column + int(j)}]"
+    row, column = place if patch.positions is None else patch.positions[:, place[0]]
+    return f"entry [{patch.row + int(row)}, {patch.column + int(column)}]"
 
 
 def refuse_any(name: str, patch: Patch, bad: Array, reason: str) -> None:
+    """Raise InputError for the first entry that `bad` marks, if it marks any."""
     if bad.any():
         raise InputError(f"{name}: {first_place(patch, bad)}: {patch.values[bad][0]} {reason}")

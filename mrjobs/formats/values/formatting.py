@@ -9,18 +9,19 @@ _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 
 
 def format_number(value: complex, has_infinity: bool = False) -> str:
-    """Integers as integers, and floats so that they read back exactly."""
+    """Write an integer as an integer, and a float so that it reads back exactly."""
     if isinstance(value, int):
         return "inf" if has_infinity and value == INTEGER_INFINITY else str(value)
     if isinstance(value, float):
         is_whole = abs(value) < EXACT_IN_FLOAT64 and value.is_integer()
         return str(int(value)) if is_whole else repr(value)
     imaginary = format_number(value.imag)
-    return f"{format_number(value.real)}{'' if imaginary[0] == '-' else '+'}{imaginary}j"
+    sign = "" if imaginary.startswith("-") else "+"
+    return f"{format_number(value.real)}{sign}{imaginary}j"
 
 
 def format_label(label: str, separator: str, for_spreadsheet: bool = False) -> str:
-    """A label as one field; for a spreadsheet, one that is never taken for a formula."""
+    """Write a label as one field. For a spreadsheet, make sure that it is no formula."""
     if for_spreadsheet and label.startswith(_FORMULA_START) and not is_number(label):
         label = "'" + label
     if separator in label or re.search('["\r\n]', label):
