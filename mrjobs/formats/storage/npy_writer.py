@@ -10,18 +10,20 @@ _WORTH_A_THREAD_BYTES = 2**20
 
 
 def start_npy(file: IO[bytes], dtype: np.dtype[Any], shape: tuple[int, ...]) -> None:
+    """Write the header of a .npy file, which the array's bytes must follow."""
     header = {"descr": dtype.str, "fortran_order": False, "shape": shape}
     np.lib.format.write_array_header_1_0(file, header)
 
 
 class WriteBehind:
-    """Runs writes in order, the large ones on a thread, with at most one unfinished."""
+    """This runs writes in order, the large ones on a thread, with at most one unfinished."""
 
     def __init__(self) -> None:
         self._thread = ThreadPoolExecutor(1)
         self._unfinished: Future[object] | None = None
 
     def submit(self, size_bytes: int, write: Callable[..., object], *arguments: object) -> None:
+        """Wait for the last write, and then start `write(*arguments)`."""
         self.finish()
         if size_bytes < _WORTH_A_THREAD_BYTES:
             write(*arguments)
@@ -30,6 +32,7 @@ class WriteBehind:
 
     def finish(self) -> None:
         """Wait for the last write, and raise its error if it failed."""
-        unfinished, self._unfinished = self._unfinished, None
+        unfinished = self._unfinished
+        self._unfinished = None
         if unfinished:
             unfinished.result()

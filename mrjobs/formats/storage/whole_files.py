@@ -12,17 +12,26 @@ from mrjobs.errors import InputError
 
 
 def check_writable(option: str, name: str) -> None:
+    """Refuse an option's file name if no file could be written there."""
     path = Path(name)
     if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
         raise InputError(f"{option} {name}: cannot write there; name a file in a writable folder")
 
 
+def nearest_existing(path: Path) -> Path:
+    """Return an absolute path if it exists, or else the closest of its parents that does."""
+    return next(place for place in (path, *path.parents) if place.exists())
+
+
 @contextmanager
 def unfinished_beside(path: Path) -> Iterator[Path]:
-    """A hidden name for a file or folder that is to be renamed to `path`. Whatever is left under
-    it is removed, and so is what a killed process left."""
+    """Give a hidden name for a file or folder that is to be renamed to `path`.
+
+    Whatever is left under that name is removed, and so is what a killed process left.
+    """
     for leftover in path.parent.glob(f".{glob.escape(path.name)}.*.part"):
-        if _has_ended(leftover.name.split(".")[-2]):
+        process_id = leftover.name.split(".")[-2]
+        if _has_ended(process_id):
             _remove(leftover)
     unfinished = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
@@ -33,6 +42,7 @@ def unfinished_beside(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def replacing(name: str) -> Iterator[BinaryIO]:
+    """Give a file to write, which takes the place of `name` once it is whole."""
     path = Path(name).resolve()
     with unfinished_beside(path) as unfinished:
         with unfinished.open("wb") as file:
@@ -40,9 +50,9 @@ def replacing(name: str) -> Iterator[BinaryIO]:
         unfinished.replace(path)
 
 
-def _has_ended(process: str) -> bool:
+def _has_ended(process_id: str) -> bool:
     try:
-        os.kill(int(process), 0)
+        os.kill(int(process_id), 0)
     except ProcessLookupError:
         return True
     except (OSError, ValueError, OverflowError):

@@ -1,0 +1,46 @@
+"""What every store can do."""
+
+from __future__ import annotations
+
+import glob
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+
+TAIL_BYTES = 1024  # as much as `hadoop fs -tail` gives
+
+
+class Store(ABC):
+    """A store holds files: on local disk, on HDFS or on S3."""
+
+    @abstractmethod
+    def list(self, pattern: str) -> dict[str, int]:
+        """Return the size of every file that is, matches, or lies below `pattern`."""
+
+    @abstractmethod
+    def get(self, source: str, target: Path) -> None:
+        """Copy a file or a directory to a local target that does not exist yet."""
+
+    @abstractmethod
+    def put(self, source: Path, target: str) -> None:
+        """Copy a local file or directory to a target that does not exist yet."""
+
+    def move(self, source: str, target: str, keep_source: bool) -> None:
+        """Move or copy a directory within the store. Only remote stores do this."""
+        raise NotImplementedError
+
+    @abstractmethod
+    def checksums(self, locations: Sequence[str]) -> dict[str, str]:
+        """Return for each file a text that changes with its content."""
+
+    def literal(self, location: str) -> str:
+        """Escape a location, so that in a pattern it matches only itself."""
+        return glob.escape(location)
+
+    @abstractmethod
+    def remove(self, location: str) -> None:
+        """Remove a file or a directory, if it exists."""
+
+    @abstractmethod
+    def tail(self, location: str) -> bytes:
+        """Return the last TAIL_BYTES of a file."""

@@ -1,0 +1,116 @@
+"""Files on HDFS, and on whatever else `hadoop fs` reaches."""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+
+from mrjobs.errors import RunError
+from mrjobs.formats.storage.base_store import Store
+from mrjobs.formats.storage.locations import is_uri
+
+_PATHS_IN_A_COMMAND = 500
+_LONGEST_COMPLAINT = 1000
+# A file's line in `hadoop fs -ls`, with its size and its path.
+_LISTED_FILE = re.compile(r"^-\S+ +\S+ +.*? (\d+) \d{4}-\d\d-\d\d \d\d:\d\d (.*)$", re.MULTILINE)
+
+
+class HadoopStore(Store):
+    """This store runs `hadoop fs`. Every call starts a JVM, which takes a second or two."""
+
+    def __init__(self, shell: list[str]) -> None:
+        self._shell = shell
+
+    def list(self, pattern: str) -> dict[str, int]:
+        listing = self._run("-ls", "-R", pattern, tolerate="No such file")
+        root = "/".join(pattern.split("/")[:3])  # the scheme and the host
+        return {
+            path if is_uri(path) else root + path: int(size)
+            for size, path in _LISTED_FILE.findall(listing)
+        }
+
+    def get(self, source: str, target: Path) -> None:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        self._run("-get", self.literal(source), target.absolute().as_uri())
+
+    def put(self, source: Path, target: str) -> None:
+        arguments = "-put", source.absolute().as_uri(), target
+        self._run_with_parent(arguments, target)
+
+    def move(self, source: str, target: str, keep_source: bool) -> None:
+        # Into a directory that exists, -mv would nest; -rmdir removes only an empty one.
+        self._run("-rmdir", self.literal(target), tolerate="No such file")
+        try:
+            self._run_with_parent(("-cp" if keep_source else "-mv", source, target), target)
+        except RunError as error:
+            if "Does not match target filesystem" not in str(error):
+                raise
+            self._run_with_parent(("-cp", source, target), target)
+
+    def checksums(self, locations: Sequence[str]) -> dict[str, str]:
+        lines = []
+        for start in range(0, len(locations), _PATHS_IN_A_COMMAND):
+            paths = map(self.literal, locations[start : start + _PATHS_IN_A_COMMAND])
+            lines += self._run("-checksum", *paths).splitlines()
+        return {location: lines[i].split("\t")[-1] for i, location in enumerate(locations)}
+
+    def literal(self, location: str) -> str:
+        return re.sub(r"([][*?{}\\])", r"\\\1", location)
+
+    def remove(self, location: str) -> None:
+        self._run("-rm", "-R", "-f", "-skipTrash", self.literal(location))
+
+    def tail(self, location: str) -> bytes:
+        return self._run("-tail", location).encode()
+
+    def _run_with_parent(self, arguments: tuple[str, ...], target: str) -> None:
+        """Run a command that writes `target`, making its parent only if that turns out missing."""
+        try:
+            self._run(*arguments)
+        except RunError as error:
+            if "No such file" not in str(error):
+                raise
+            self._run("-mkdir", "-p", target.rstrip("/").rpartition("/")[0])
+            self._run(*arguments)
+
+    def _run(self, *arguments: str, tolerate: str | None = None) -> str:
+        """Run a command and return its output. A failure that mentions `tolerate` is none."""
+        try:
+            done = subprocess.run(
+                [*self._shell, *arguments], stdin=subprocess.DEVNULL, capture_output=True
+            )
+        except OSError as error:
+            raise RunError(
+                f"cannot run {self._shell[0]} ({error.strerror}); set HADOOP_HOME or --hadoop-bin"
+            ) from None
+        complaint = done.stderr.decode(errors="replace").strip()
+        is_tolerated = tolerate is not None and tolerate in complaint
+        if done.returncode and not is_tolerated:
+            raise RunError(
+                f"hadoop fs {' '.join(arguments)} failed: {complaint[-_LONGEST_COMPLAINT:]}"
+            )
+        return done.stdout.decode(errors="replace")
+
+
+def find_hadoop_shell() -> list[str]:
+    """Return the command for `hadoop fs` on this machine, or in this task's container."""
+    for variable in ("HADOOP_PREFIX", "HADOOP_HOME", "HADOOP_INSTALL", "HADOOP_COMMON_HOME"):
+        binary = os.path.join(os.environ.get(variable, ""), "bin", "hadoop")
+        if variable in os.environ and os.path.exists(binary):
+            return [binary, "fs"]
+    if shutil.which("hadoop"):
+        return ["hadoop", "fs"]
+    # Without the script, a YARN container or a Spark executor still has Hadoop's classes.
+    classes = [os.environ[name] for name in ("HADOOP_CONF_DIR", "CLASSPATH") if name in os.environ]
+    if "SPARK_HOME" in os.environ:
+        classes.append(os.path.join(os.environ["SPARK_HOME"], "jars", "*"))
+    elif "CONTAINER_ID" not in os.environ:
+        return ["hadoop", "fs"]
+    java = "java"
+    if "JAVA_HOME" in os.environ:
+        java = os.path.join(os.environ["JAVA_HOME"], "bin", "java")
+    return [java, "-cp", os.pathsep.join(classes), "org.apache.hadoop.fs.FsShell"]
