@@ -26,6 +26,7 @@ JOBS = {
 
 
 def main() -> None:
+    """Run the job that the first argument names, or list the jobs."""
     name = sys.argv[1] if len(sys.argv) > 1 else "--help"
     if name in (*JOBS, "plan"):
         del sys.argv[1]
@@ -34,7 +35,8 @@ def main() -> None:
         print(f"mrjobs {__version__}")
     elif name in ("-h", "--help"):
         print("usage: mrjobs JOB INPUT... [options]\n\njobs:")
-        print(*(f"  {job:19}{summary}" for job, summary in JOBS.items()), sep="\n")
+        for job, summary in JOBS.items():
+            print(f"  {job:19}{summary}")
         print("\nmrjobs JOB --help describes one.")
         print("mrjobs plan JOB --size N shows its machines, memory and rounds, without input.")
     else:

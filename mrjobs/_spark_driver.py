@@ -16,20 +16,23 @@ Counters = dict[str, dict[str, int]]
 
 
 class CounterSum(AccumulatorParam):
+    """This tells Spark how to add up the tasks' counters."""
+
     def zero(self, value: Counters) -> Counters:
         return {}
 
     def addInPlace(self, total: Counters, more: Counters) -> Counters:
         for group, counts in more.items():
             sums = total.setdefault(group, {})
-            sums.update({name: sums.get(name, 0) + count for name, count in counts.items()})
+            for name, count in counts.items():
+                sums[name] = sums.get(name, 0) + count
         return total
 
 
 def task(
     spec: str, step: int, phase: str, counters: Any
 ) -> Callable[[Iterable[bytes]], Iterator[bytes]]:
-    """A mapper or a reducer, from lines to lines."""
+    """Return a step's mapper or reducer, as a function from lines to lines."""
 
     def run(lines: Iterable[bytes]) -> Iterator[bytes]:
         from mrjobs._task import failure_reported, load_job
@@ -46,12 +49,13 @@ def task(
 
 
 def shuffled(lines: Any, reducers: int) -> Any:
-    """Machine m goes to partition m % reducers; the sort spills to disk."""
+    """Send machine m's lines to partition m % reducers, with a sort that spills to disk."""
     by_machine = lines.map(lambda line: (int(line[: line.index(b":")]), line))
-    return by_machine.repartitionAndSortWithinPartitions(reducers, lambda m: m).values()
+    return by_machine.repartitionAndSortWithinPartitions(reducers, lambda machine: machine).values()
 
 
 def main() -> None:
+    """Run the steps that the arguments name, and save their output and their counters."""
     parser = argparse.ArgumentParser()
     for name in ("--run-spec", "--input", "--output", "--counters"):
         parser.add_argument(name, required=True)

@@ -24,6 +24,7 @@ _OLDEST_PYTHON = (3, 10)
 
 
 def load_job(spec_text: str, arguments: list[str]) -> Any:
+    """Check this node, and return the job as a task of the run that the spec describes."""
     from mrjobs.errors import RunError
 
     remedy = "--python-bin names the Python that tasks use"
@@ -50,22 +51,13 @@ def load_job(spec_text: str, arguments: list[str]) -> Any:
 
 @contextmanager
 def failure_reported(spec_text: str, step: int) -> Iterator[None]:
+    """Leave a report of any error where the launcher looks for one, and raise it again."""
     try:
         yield
     except Exception as error:
-        from mrjobs.errors import MRJobsError
         from mrjobs.formats.storage.stores import Storage
 
-        is_expected = isinstance(error, MRJobsError)
-        report = {
-            "step": step,
-            "host": platform.node(),
-            "kind": type(error).__name__ if is_expected else "RunError",
-            "message": str(error) if is_expected else f"{type(error).__name__}: {error}",
-            "traceback": ""
-            if isinstance(error, (MRJobsError, OSError))
-            else traceback.format_exc(),
-        }
+        report = _report_of(error, step)
         spec = json.loads(spec_text)
         target = f"{spec['error_folder']}/{step:05}-{time.time():.6f}-{os.getpid()}.json"
         with tempfile.NamedTemporaryFile("w") as file:
@@ -75,14 +67,32 @@ def failure_reported(spec_text: str, step: int) -> Iterator[None]:
         raise
 
 
+def _report_of(error: Exception, step: int) -> dict[str, Any]:
+    """Describe the error that is being handled. Only one that may be a bug gets a traceback."""
+    from mrjobs.errors import MRJobsError
+
+    report = {"step": step, "host": platform.node(), "traceback": ""}
+    if isinstance(error, MRJobsError):
+        report["kind"] = type(error).__name__
+        report["message"] = str(error)
+        return report
+    report["kind"] = "RunError"
+    report["message"] = f"{type(error).__name__}: {error}"
+    if not isinstance(error, OSError):
+        report["traceback"] = traceback.format_exc()
+    return report
+
+
 def main(arguments: list[str]) -> None:
+    """Find the package, and run the mapper or reducer that the arguments name."""
     home = os.path.abspath(ARCHIVE_NAME)
     if not os.path.exists(home):
         home = os.environ["MRJOBS_HOME"]  # the local runner ships nothing
     if home not in sys.path:
         sys.path.insert(0, home)
     spec_text = Path(arguments[arguments.index("--run-spec") + 1]).read_text()
-    with failure_reported(spec_text, step=int(arguments[0].partition("--step-num=")[2])):
+    step = int(arguments[0].partition("--step-num=")[2])
+    with failure_reported(spec_text, step):
         load_job(spec_text, arguments).execute()
 
 

@@ -2,7 +2,7 @@
 
 
 class MRJobsError(Exception):
-    """An expected failure: the command line prints its message and no traceback."""
+    """This failure is expected, so the command line prints its message and no traceback."""
 
     exit_code = 1
 

@@ -7,19 +7,34 @@ import os
 import signal
 import sys
 import threading
+from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import TYPE_CHECKING, NoReturn
+from pathlib import Path
+from typing import Any, BinaryIO, NoReturn, Protocol
 
 from mrjobs.engine.launch import reporting
 from mrjobs.engine.steps.allocator import return_freed_tiles
 from mrjobs.errors import InputError, MRJobsError
 
-if TYPE_CHECKING:
-    from mrjobs.engine.job import AnyJob
+_EXIT_CODE_OF_SIGNALS = 128  # plus the signal's number, as in a shell
 
 
-def run_command(job: "AnyJob", program: str) -> None:
+class CommandJob(reporting.PlannedJob, Protocol):
+    """This is what the command line needs of a job."""
+
+    options: Namespace
+    stdout: BinaryIO
+    stderr: BinaryIO
+
+    def plan_from(self, scan_output: Path | None) -> None: ...
+
+    def make_runner(self) -> Any: ...
+
+
+def run_command(job: CommandJob, program: str) -> None:
+    """Run a job or print its plan, and turn an expected failure into a line and an exit code."""
+
     def fail(message: str, exit_code: int = 1) -> NoReturn:
         job.stderr.write(f"{program}: {message}\n".encode(errors="replace"))
         job.stderr.flush()
@@ -28,7 +43,10 @@ def run_command(job: "AnyJob", program: str) -> None:
     try:
         return_freed_tiles(job.settings.budget().memory_bytes)
         with _logging_to_stderr(job), _clean_exit_on_signals():
-            (_print_plan if job.options.plan else _run)(job)
+            if job.options.plan:
+                _print_plan(job)
+            else:
+                _run(job)
             job.stdout.flush()
     except MRJobsError as error:
         fail(str(error), error.exit_code)
@@ -40,21 +58,23 @@ def run_command(job: "AnyJob", program: str) -> None:
     except MemoryError:
         fail("out of memory; give a smaller --memory or --block-size")
     except KeyboardInterrupt:
-        fail("interrupted", 128 + signal.SIGINT)
+        fail("interrupted", _EXIT_CODE_OF_SIGNALS + signal.SIGINT)
 
 
-def _run(job: "AnyJob") -> None:
+def _run(job: CommandJob) -> None:
     options = job.options
     if options.json:
         raise InputError("--json needs --plan")
-    wants_text = not (options.output_dir or options.save)
+    wants_text = options.cat_output
+    if wants_text is None:
+        wants_text = not (options.output_dir or options.save)
     with job.make_runner() as runner:
         runner.run()
-        if wants_text if options.cat_output is None else options.cat_output:
+        if wants_text:
             job.stdout.writelines(runner.cat_output())
 
 
-def _print_plan(job: "AnyJob") -> None:
+def _print_plan(job: CommandJob) -> None:
     job.plan_from(None)
     if job.options.json:
         job.stdout.write(json.dumps(reporting.plan_document(job), indent=2).encode() + b"\n")
@@ -65,11 +85,13 @@ def _print_plan(job: "AnyJob") -> None:
 
 
 @contextmanager
-def _logging_to_stderr(job: "AnyJob") -> Iterator[None]:
-    """Our progress, and of mrjob's log, which runs to pages a step, only the warnings."""
+def _logging_to_stderr(job: CommandJob) -> Iterator[None]:
+    """Show our progress, and only the warnings of mrjob's log, which runs to pages a step."""
     levels = {"mrjobs": logging.INFO, "mrjob": logging.WARNING}
-    if job.options.quiet or job.options.verbose:
-        levels = dict.fromkeys(levels, logging.CRITICAL if job.options.quiet else logging.DEBUG)
+    if job.options.quiet:
+        levels = dict.fromkeys(levels, logging.CRITICAL)
+    elif job.options.verbose:
+        levels = dict.fromkeys(levels, logging.DEBUG)
     handler = logging.StreamHandler(codecs.getwriter("utf-8")(job.stderr, "replace"))
     with ExitStack() as undo:
         for name, level in levels.items():
@@ -83,14 +105,15 @@ def _logging_to_stderr(job: "AnyJob") -> Iterator[None]:
 
 @contextmanager
 def _clean_exit_on_signals() -> Iterator[None]:
-    """`kill` and a closed terminal unwind as Ctrl-C does, so files and clusters are released."""
+    """Make `kill` and a closed terminal unwind as Ctrl-C does, to release files and clusters."""
 
     def leave(number: int, _: object) -> NoReturn:
-        sys.exit(128 + number)
+        sys.exit(_EXIT_CODE_OF_SIGNALS + number)
 
     with ExitStack() as undo:
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGTERM, signal.SIGHUP):
                 if signal.getsignal(number) == signal.SIG_DFL:  # nohup keeps its meaning
-                    undo.callback(signal.signal, number, signal.signal(number, leave))
+                    signal.signal(number, leave)
+                    undo.callback(signal.signal, number, signal.SIG_DFL)
         yield

@@ -33,10 +33,12 @@ def import_mrjob(name: str) -> ModuleType:
 
 
 def _module(name: str, **members: object) -> ModuleType:
+    """Return a module that has only these members."""
     module = ModuleType(name)
     vars(module).update(members)
     return module
 
 
 def _version_key(version: str) -> tuple[int, ...]:
+    """Return what mrjob needs of `LooseVersion`: something to compare versions by."""
     return tuple(map(int, re.findall(r"\d+", version)))

@@ -38,6 +38,7 @@ Survey = TypeVar("Survey")
 Problem = TypeVar("Problem")
 Plan = TypeVar("Plan")
 
+# Each job class's argument parser, and the actions that are not mrjob's.
 _PARSERS: dict[type, tuple[Any, list[Action]]] = {}
 
 
@@ -51,7 +52,7 @@ class Job(TaskSide, Generic[Survey, Problem, Plan]):
     # A job with one operand takes any number of files for it.
     OPERANDS: ClassVar[tuple[str, ...]]
     MAY_TAKE_ONE: ClassVar[bool] = False  # whether a single operand may stand for them all
-    RESULT_KIND: ClassVar[str]  # one of those in formats.manifest
+    RESULT_KIND: ClassVar[str]  # one of the kinds in formats/results/manifest.py
     SURVEY: type[Survey]
     PLAN: type[Plan]
 
@@ -68,11 +69,11 @@ class Job(TaskSide, Generic[Survey, Problem, Plan]):
         raise NotImplementedError
 
     def problem(self, surveys: list[list[Survey]]) -> Problem:
-        """What the surveys of each operand's files add up to."""
+        """Return what the surveys of each operand's files add up to."""
         raise NotImplementedError
 
     def problem_of_size(self, size: int, entries: int | None) -> Problem:
-        """A typical problem, to plan without input. `entries` is for a sparse one."""
+        """Return a typical problem, to plan without input. `entries` is for a sparse one."""
         raise NotImplementedError
 
     def make_plan(self, problem: Problem) -> Plan:
@@ -80,56 +81,60 @@ class Job(TaskSide, Generic[Survey, Problem, Plan]):
         raise NotImplementedError
 
     def describe_input(self) -> str:
-        """One line that says what was understood."""
+        """Return one line that says what was understood of the input."""
         raise NotImplementedError
 
     def describe_algorithm(self) -> str:
+        """Return one line that says what the plan will do."""
         raise NotImplementedError
 
     def tile(self, operand: int, index: int, file: InputFile) -> Iterable[Packet]:
-        """One file as the first round's records. Runs in the launcher or in a task."""
+        """Turn one file into the first round's packets. Runs in the launcher or in a task."""
         raise NotImplementedError
 
     def rounds(self) -> Sequence[Round | Loop]:
-        """The algorithm."""
+        """Return the algorithm, as the rounds that follow from the plan."""
         raise NotImplementedError
 
     def manifest(self) -> Manifest:
-        """What the last round's records make up."""
+        """Describe the result that the last round's records make up."""
         raise NotImplementedError
 
     def collect(self, packets: Iterable[Packet]) -> Iterable[AnswerLine]:
-        """An answer's lines, from the last round's records."""
+        """Return an answer's lines, from the last round's records."""
         return whole_answer(packets)
 
     def explanation(self) -> Plan | None:
-        """After a NoAnswerError, a plan whose rounds would raise one that says more."""
+        """After a NoAnswerError, return a plan whose rounds would raise one that says more."""
         return None
 
     def result_bytes(self) -> int:
-        """About how much the last round writes."""
+        """Return about how much the last round writes."""
         manifest = self.manifest()
         return manifest.rows * manifest.columns * np.dtype(manifest.dtype or "float32").itemsize
 
     def saved_suffixes(self) -> Sequence[str]:
+        """Return the suffixes of the files that `--save` can write for this job."""
         return SUFFIXES[self.RESULT_KIND]
 
     @property
     def plan(self) -> Plan:
+        """Return the plan that the job has made or adopted."""
         plan: Plan = self.spec.plan
         return plan
 
     def steps(self) -> Sequence[Step]:
-        """The rounds for this input, of which a run may skip some.
+        """Return the rounds for this input, of which a run may skip some.
 
-        Remote input adds a step that tiles it; until a runner has surveyed it, that survey is
-        the only step known.
+        Remote input adds a step that tiles it. Until a runner has surveyed it, that survey is the
+        only step known.
         """
         schedule = self.schedule
         return schedule if self._is_adopted else list(schedule)  # a task needs only its own
 
     @cached_property
     def schedule(self) -> Schedule:  # type: ignore[override]
+        """Return the steps, making the plan first if the input is local."""
         if self.spec.plan is None and not self.intake.remote:
             self.plan_from(None)
         if self.spec.plan is None:
@@ -148,28 +153,40 @@ class Job(TaskSide, Generic[Survey, Problem, Plan]):
         self._problem = self.problem_of_size(size, entries)
 
     def replan(self, budget: Budget) -> None:
+        """Plan the same problem for another budget."""
         self.spec.budget = budget
         self.adopt_plan(self.make_plan(self._problem), budget)
 
     def adopt_plan(self, plan: Plan, budget: Budget) -> None:
-        self.spec.plan, self.spec.budget = plan, budget
-        self.__dict__.pop("schedule", None)
+        """Take a plan that was made for this budget, in place of any other."""
+        self.spec.plan = plan
+        self.spec.budget = budget
+        self.__dict__.pop("schedule", None)  # it was cached for the old plan
 
     @cached_property
     def spec(self) -> RunSpec:  # type: ignore[override]
+        """Return what tasks must know, from the shipped file or else from the command line."""
         if self.options.run_spec:
             return self.adopt_spec(Path(self.options.run_spec).read_text())
-        operands = [self.options.args or ["-"]]
-        if len(self.OPERANDS) > 1:
-            operands = [[argument] for argument in self.options.args]
-        if self.MAY_TAKE_ONE and not operands:
-            operands = [["-"]]
-        counts = (len(self.OPERANDS), 1) if self.MAY_TAKE_ONE else (len(self.OPERANDS),)
-        if len(operands) not in counts or (not self.options.args and self.stdin.isatty()):
-            raise InputError(f"usage: {self._program()} {self._operands()} [options]; see --help")
+        operands = self._arguments_by_operand()
         return self._spec_for(
-            [find_input(x, self.storage, self.stdin, self._scratch) for x in operands]
+            [find_input(names, self.storage, self.stdin, self._scratch) for names in operands]
         )
+
+    def _arguments_by_operand(self) -> list[list[str]]:
+        """Divide the command line's files among the operands. No file at all means stdin."""
+        arguments = self.options.args
+        if len(self.OPERANDS) == 1:
+            operands = [arguments or ["-"]]
+        elif self.MAY_TAKE_ONE and not arguments:
+            operands = [["-"]]
+        else:
+            operands = [[argument] for argument in arguments]
+        is_one_for_all = self.MAY_TAKE_ONE and len(operands) == 1
+        is_complete = len(operands) == len(self.OPERANDS) or is_one_for_all
+        if not is_complete or (not arguments and self.stdin.isatty()):
+            raise InputError(f"usage: {self._program()} {self._operands()} [options]; see --help")
+        return operands
 
     def _spec_for(self, inputs: list[Input]) -> RunSpec:
         options = self.options
@@ -178,7 +195,10 @@ class Job(TaskSide, Generic[Survey, Problem, Plan]):
             "skipped_lines": options.skip_lines,
             "decimal_mark": options.decimal_mark,
         }
-        inputs = [replace(x, files=[replace(file, **reading) for file in x.files]) for x in inputs]
+        inputs = [
+            replace(source, files=[replace(file, **reading) for file in source.files])
+            for source in inputs
+        ]
         return RunSpec(
             f"mrjobs.{self.NAME}:{type(self).__name__}",
             {action.dest: getattr(self.options, action.dest) for action in self._own_actions},
@@ -189,36 +209,44 @@ class Job(TaskSide, Generic[Survey, Problem, Plan]):
 
     def adopt_spec(self, text: str) -> RunSpec:
         """Become a task of the run that `text` describes."""
-        self.spec, self._is_adopted = RunSpec.from_json(text, self.PLAN), True
+        self.spec = RunSpec.from_json(text, self.PLAN)
+        self._is_adopted = True
         self.options = Namespace(**vars(self.options) | self.spec.options)
         self.storage = Storage(s3_options=self.spec.s3_address)
         return self.spec
 
     @cached_property
     def settings(self) -> Settings:
+        """Return the runner's options that the job needs before it has a runner."""
         return Settings(self.options)
 
     @cached_property
     def storage(self) -> Storage:
+        """Return the way to local disk, HDFS and S3."""
         return self.settings.storage()
 
     @cached_property
     def intake(self) -> Intake:
+        """Return what surveys and tiles the input files."""
         return Intake(self)
 
     def _scratch(self) -> Path:
+        """Make a folder that lasts as long as the job."""
         folder = tempfile.mkdtemp(prefix="mrjobs-", dir=self.settings.local_tmp_dir)
         weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
         return Path(folder)
 
     def parse_output(self, chunks: Iterable[bytes]) -> Iterator[tuple[Any, Any]]:
-        """`((source, target), distance)` for distances, `(None, row)` for a matrix, and
-        `(name, value)` for any other answer."""
+        """Turn printed output into pairs of a key and a value.
+
+        They are `((source, target), distance)` for distances, `(None, row)` for a matrix, and
+        `(name, value)` for any other answer.
+        """
         manifest = self.manifest()
         return (parse_line(line.decode(), manifest) for line in to_lines(chunks))
 
     def configure_args(self) -> None:
-        """Building the parser takes longer than a small inline task, so a class does it once."""
+        """Build the parser, once for a class, since that takes longer than a small inline task."""
         if built := _PARSERS.get(type(self)):
             self.arg_parser, self._own_actions = built
             return
@@ -229,7 +257,8 @@ class Job(TaskSide, Generic[Survey, Problem, Plan]):
         self.add_options()
         add_shared_options(parser)
         self._own_actions = parser._actions[inherited:]
-        parser.prog, parser.error = self._program(), self._usage_error
+        parser.prog = self._program()
+        parser.error = self._usage_error
         if type(self).configure_args is Job.configure_args:  # or a subclass would add to it
             _PARSERS[type(self)] = parser, self._own_actions
 
@@ -240,7 +269,9 @@ class Job(TaskSide, Generic[Survey, Problem, Plan]):
     def _operands(self) -> str:
         if self.MAY_TAKE_ONE:
             return f"{self.OPERANDS[0]} [{' '.join(self.OPERANDS[1:])}]"
-        return " ".join(self.OPERANDS) + ("..." if len(self.OPERANDS) == 1 else "")
+        if len(self.OPERANDS) == 1:
+            return f"{self.OPERANDS[0]}..."
+        return " ".join(self.OPERANDS)
 
     @classmethod
     def _usage_error(cls, message: str) -> NoReturn:
@@ -257,25 +288,28 @@ class Job(TaskSide, Generic[Survey, Problem, Plan]):
         )
 
     def run_job(self) -> None:
+        """Run as a command."""
         run_command(self, self._program())
 
     @classmethod
     def mr_job_script(cls) -> str:
-        """Tasks start in _task.py, which finds the package and reports failures."""
+        """Return the script where tasks start, which finds the package and reports failures."""
         return str(Path(__file__).parents[1] / "_task.py")
 
     def _runner_class(self) -> Any:
         return runner_class(self.options.runner or "inline")
 
     def _runner_kwargs(self) -> dict[str, Any]:
-        self._runner_class().check_destinations(self)  # before the survey, which may take long
+        # The survey may take long, so mistakes in the options are found before it.
+        self._runner_class().check_destinations(self.options, self.storage, self.saved_suffixes())
         return {**super()._runner_kwargs(), "job": self}
 
     def _steps_desc(self) -> list[dict[str, Any]]:
-        """Only the first: the launcher describes the rest once it knows that the plan fits."""
+        """Describe the first step. The launcher does the rest once it knows that the plan fits."""
         return [self.schedule[0].description(0)]
 
     def make_runner(self) -> Any:
+        """Return a runner for this job, to be used in a `with` statement."""
         return self._runner_class()(**self._runner_kwargs())
 
 

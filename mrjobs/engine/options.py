@@ -7,6 +7,8 @@ from collections.abc import Callable
 from mrjobs.formats.results.saving import SAVED_DTYPES
 from mrjobs.planning.budget import parse_size
 
+_MOST_DIGITS = 98  # Python refuses to parse a number with thousands
+
 _RUNNER_HELP = """\
 where it runs (mrjob's options; --help -r RUNNER lists the rest):
   -r, --runner RUNNER   inline (the default), local, hadoop, spark or emr
@@ -19,6 +21,7 @@ where it runs (mrjob's options; --help -r RUNNER lists the rest):
 
 
 def add_shared_options(parser: ArgumentParser) -> None:
+    """Add the options that every job has, after its own."""
     parser.add_argument(
         "--encoding",
         type=_encoding,
@@ -85,7 +88,7 @@ def add_shared_options(parser: ArgumentParser) -> None:
 
 
 def format_help(program: str, operands: str, description: str, actions: list[Action]) -> str:
-    """The job's description and own options first; of mrjob's hundred, only the main ones."""
+    """Return a job's help: its description, its own options, and only the main ones of mrjob's."""
     parser = ArgumentParser(
         program,
         f"%(prog)s {operands} [options]",
@@ -100,6 +103,7 @@ def format_help(program: str, operands: str, description: str, actions: list[Act
 
 
 def memory_size(text: str) -> int:
+    """Parse an option's size, such as 512M, into bytes."""
     try:
         size = parse_size(text)
     except ValueError as error:
@@ -127,10 +131,11 @@ def _epsilon(text: str) -> float:
 
 
 def whole_number(least: int, most: int = 2**63 - 1) -> Callable[[str], int]:
-    """The type of an option."""
+    """Return the `type` of an option that takes a whole number from `least` to `most`."""
 
     def parse(text: str) -> int:
-        if not (text.isdecimal() and len(text) < 99 and least <= int(text) <= most):
+        is_number = text.isdecimal() and len(text) <= _MOST_DIGITS
+        if not (is_number and least <= int(text) <= most):
             raise ArgumentTypeError(f"{text!r} is not a whole number from {least} to {most}")
         return int(text)
 

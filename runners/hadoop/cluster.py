@@ -23,25 +23,34 @@ from pathlib import Path
 from configuration import write_site_files
 from install import VERSION, cache_folder, fetch, java_home
 
-_START_SECONDS, _STOP_SECONDS = 180, 30
+_START_SECONDS = 180
+_STOP_SECONDS = 30
+_LOG_CHARACTERS_SHOWN = 2500
+# Places in /proc/PID/stat, counted from the field after the command's name.
+_STATE_FIELD = 0
+_START_TIME_FIELD = 19
 _STREAMING_JAR = f"hadoop-streaming-{VERSION}.jar"
 
 
 class Cluster:
+    """A cluster is HDFS and YARN in namespaces of their own, with their files in one folder."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder.resolve()
         self.client = self.folder / "client"  # a Hadoop home for use from outside
-        self.logs, self.data = self.folder / "logs", self.folder / "hdfs-and-yarn"
+        self.logs = self.folder / "logs"
+        self.data = self.folder / "hdfs-and-yarn"
         self._record = self.folder / "process"
 
     def process_id(self) -> int | None:
-        """That of the process that holds the namespaces, if it is still the one we started."""
+        """Return the id of the process that holds the namespaces, if it is still running."""
         if not self._record.exists():
             return None
         process, started = self._record.read_text().split()
         return int(process) if _start_time(int(process)) == started else None
 
     def start(self) -> None:
+        """Start the cluster unless it is running, and print a command that uses it."""
         if not self.process_id():
             self.stop()
             try:
@@ -49,11 +58,13 @@ class Cluster:
             except BaseException:
                 self.stop()
                 raise
-        home, python = shlex.quote(str(self.client)), shlex.quote(sys.executable)
+        home = shlex.quote(str(self.client))
+        python = shlex.quote(sys.executable)
         print(f"HDFS and YARN are ready, with logs in {self.logs}. For example:", file=sys.stderr)
         print(f"HADOOP_HOME={home} mrjobs apsp data/cities.csv -r hadoop --python-bin {python}")
 
     def stop(self) -> None:
+        """End the cluster's processes, and remove all its files but the logs."""
         if process := self.process_id():
             # The supervisor ends only after everything in its namespace has, and then so does this.
             children = Path(f"/proc/{process}/task/{process}/children")
@@ -70,13 +81,15 @@ class Cluster:
             self._record.unlink(missing_ok=True)
 
     def execute(self, command: list[str]) -> None:
-        if not (process := self.process_id()):
+        """Replace this process with a command inside the cluster's network namespace."""
+        process = self.process_id()
+        if not process:
             sys.exit(f"no cluster is running in {self.folder}; start one first")
         environment = self._environment(fetch())
         os.execvpe("nsenter", [*_enter(process), *command], environment)
 
     def _environment(self, home: Path) -> dict[str, str]:
-        """For processes inside the namespace."""
+        """Return the environment of processes inside the namespace."""
         return os.environ | {
             "JAVA_HOME": java_home(),
             "HADOOP_HOME": str(home),
@@ -86,17 +99,20 @@ class Cluster:
         }
 
     def _launch(self) -> None:
+        """Start the supervisor in new namespaces, and wait until its daemons are ready."""
         if not shutil.which("unshare") or not shutil.which("nsenter"):
             sys.exit("start needs Linux's unshare and nsenter; elsewhere use standalone mode")
         if self.client.exists() or self.data.exists():
             sys.exit(f"{self.folder} holds files that are not this cluster's; name another --dir")
-        home, ready = fetch(), self.data / "ready"
+        home = fetch()
+        ready = self.data / "ready"
         for folder in (self.logs, self.data, self.client / "bin"):
             folder.mkdir(parents=True, exist_ok=True)
         self._record.write_text("0 0")
         write_site_files(self.client / "etc", home, self.data, self.logs)
         unshare = ["unshare", "--net", "--uts", "--pid", "--fork", "--mount-proc", "--kill-child"]
-        unshare += ["--map-root-user"] if os.geteuid() else []
+        if os.geteuid() != 0:
+            unshare.append("--map-root-user")
         supervisor = [sys.executable, str(Path(__file__).with_name("supervisor.py"))]
         with (self.logs / "supervisor.log").open("w") as log:
             process = subprocess.Popen(
@@ -112,11 +128,12 @@ class Cluster:
         deadline = time.monotonic() + _START_SECONDS
         while not ready.exists():
             if process.poll() is not None or time.monotonic() > deadline:
-                account = (self.logs / "supervisor.log").read_text()[-2500:]
+                account = (self.logs / "supervisor.log").read_text()[-_LOG_CHARACTERS_SHOWN:]
                 sys.exit(f"{account}\nthe cluster did not start; its logs are in {self.logs}")
             time.sleep(0.2)
 
     def _write_client(self, home: Path, process: int) -> None:
+        """Write a Hadoop home whose `hadoop` command enters the namespace by itself."""
         script = self.client / "bin/hadoop"
         script.write_text(
             "#!/bin/sh\n"
@@ -134,15 +151,16 @@ def _enter(process: int) -> list[str]:
 
 
 def _start_time(process: int) -> str | None:
-    """Tells a process from a later one with the same id; None if it has ended."""
+    """Return what tells a process from a later one with its id, or None if it has ended."""
     try:
         fields = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()
     except OSError:
         return None
-    return None if fields[0] == "Z" else fields[19]
+    return None if fields[_STATE_FIELD] == "Z" else fields[_START_TIME_FIELD]
 
 
 def main(arguments: list[str]) -> None:
+    """Do what the command line asks."""
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
@@ -154,7 +172,8 @@ def main(arguments: list[str]) -> None:
         help="where the cluster keeps its files (default: %(default)s)",
     )
     split = arguments.index("--") if "--" in arguments else len(arguments)
-    options, command = parser.parse_args(arguments[:split]), arguments[split + 1 :]
+    options = parser.parse_args(arguments[:split])
+    command = arguments[split + 1 :]
     if bool(command) != (options.action == "exec"):
         parser.error("exec, and only exec, takes a command after --")
     cluster = Cluster(options.dir)

@@ -7,19 +7,23 @@ from xml.etree import ElementTree
 NAMENODE_WEB_PORT = 9870
 RESOURCE_MANAGER_WEB_PORT = 8088
 
+_LEAST_NODE_MB = 3072
 _MOST_NODE_MB = 8192
 _QUICK_JVM = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC --add-opens=java.base/java.lang=ALL-UNNAMED"
 _POLL_MS = 100
 
 
 def write_site_files(folder: Path, home: Path, data: Path, logs: Path) -> None:
+    """Write Hadoop's XML configuration into `folder`."""
     classpath = f"{folder},{home}/etc,{home}/lib/*"
     files = {
         "core-site.xml": {"fs.defaultFS": f"hdfs://{_local(8020)}", "hadoop.tmp.dir": data},
         "hdfs-site.xml": _HDFS,
         "yarn-site.xml": _yarn(logs) | {"yarn.application.classpath": classpath},
         "mapred-site.xml": _mapreduce(home) | {"mapreduce.application.classpath": classpath},
-        "capacity-scheduler.xml": {f"yarn.scheduler.capacity.{k}": v for k, v in _QUEUE.items()},
+        "capacity-scheduler.xml": {
+            f"yarn.scheduler.capacity.{key}": value for key, value in _QUEUE.items()
+        },
     }
     folder.mkdir(parents=True, exist_ok=True)
     for name, settings in files.items():
@@ -76,7 +80,7 @@ def _mapreduce(home: Path) -> dict[str, object]:
 
 def _yarn(logs: Path) -> dict[str, object]:
     machine_mb = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") // 2**20
-    node_mb = max(3072, min(_MOST_NODE_MB, machine_mb // 2))
+    node_mb = max(_LEAST_NODE_MB, min(_MOST_NODE_MB, machine_mb // 2))
     inherited = "JAVA_HOME,HADOOP_COMMON_HOME,HADOOP_CONF_DIR,PATH,LANG"
     return {
         "yarn.resourcemanager.hostname": "127.0.0.1",

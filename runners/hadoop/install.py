@@ -21,11 +21,12 @@ _BUSY_JARS = (
 
 
 def cache_folder() -> Path:
+    """Return the folder for Hadoop's jars, and by default for the cluster's files."""
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "mrjobs")
 
 
 def fetch() -> Path:
-    """The Hadoop home, downloaded unless it is in the cache. By itself it runs standalone."""
+    """Return the Hadoop home, downloaded unless it is cached. By itself it runs standalone."""
     home = cache_folder() / f"hadoop-{VERSION}"
     if not (home / "lib").is_dir():
         _download(home)
@@ -33,7 +34,8 @@ def fetch() -> Path:
         (home / name).mkdir(parents=True, exist_ok=True)  # the daemons insist on their webapps
     _refresh(_HERE / "hadoop.sh", home / "bin/hadoop")
     _refresh(_HERE / "log4j.properties", home / "etc/log4j.properties")
-    if not (site := home / "etc/core-site.xml").exists():  # `hadoop fs` insists on one
+    site = home / "etc/core-site.xml"
+    if not site.exists():  # `hadoop fs` insists on one
         site.write_text("<configuration/>\n")
     if not (home / "classes.jsa").exists():
         _archive_classes(home)
@@ -41,6 +43,7 @@ def fetch() -> Path:
 
 
 def java_home() -> str:
+    """Return $JAVA_HOME, or else the home of the `java` on the PATH."""
     java = shutil.which("java")
     if "JAVA_HOME" not in os.environ and java is None:
         sys.exit("Hadoop needs Java 17; install it, or set JAVA_HOME")
@@ -48,6 +51,7 @@ def java_home() -> str:
 
 
 def _download(home: Path) -> None:
+    """Have Maven copy Hadoop's jars into the home's lib/."""
     if not shutil.which("mvn"):
         sys.exit("fetching Hadoop needs Maven; install it, so that mvn is on the PATH")
     print(f"fetching Hadoop {VERSION} into {home}", file=sys.stderr)
@@ -65,7 +69,10 @@ def _download(home: Path) -> None:
 
 
 def _archive_classes(home: Path) -> None:
-    """A small round is mostly JVMs loading classes. A JVM that cannot use this ignores it."""
+    """Archive the classes that JVMs load, since a small round is mostly that loading.
+
+    A JVM that cannot use the archive ignores it.
+    """
     names = Path(java_home(), "lib/classlist").read_text().splitlines()
     for jar in sorted(home.glob("lib/*.jar")):
         if jar.name.startswith(_BUSY_JARS):

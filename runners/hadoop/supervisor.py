@@ -22,10 +22,13 @@ _DAEMONS = {
     "resourcemanager": "org.apache.hadoop.yarn.server.resourcemanager.ResourceManager",
     "nodemanager": "org.apache.hadoop.yarn.server.nodemanager.NodeManager",
 }
-_SIOCSIFFLAGS, _IFF_UP = 0x8914, 1
+# The ioctl that sets a network interface's flags, and the flag that brings it up.
+_SIOCSIFFLAGS = 0x8914
+_IFF_UP = 1
 
 
 def main(hadoop: str, logs: Path, ready_file: Path) -> None:
+    """Start the daemons, touch `ready_file` once they serve, and wait until one ends."""
     socket.sethostname("localhost")  # the machine's own name may not resolve to loopback
     with socket.socket() as control:
         fcntl.ioctl(control, _SIOCSIFFLAGS, struct.pack("16sH14x", b"lo", _IFF_UP))
@@ -51,7 +54,7 @@ def main(hadoop: str, logs: Path, ready_file: Path) -> None:
 
 
 def _gauge(port: int, bean: str, name: str) -> int:
-    """A figure from a daemon's metrics; 0 until it serves them."""
+    """Return a figure from a daemon's metrics, or 0 until it serves them."""
     connection = HTTPConnection("127.0.0.1", port, timeout=5)
     try:
         connection.request("GET", f"/jmx?qry=Hadoop:service={bean}")

@@ -5,34 +5,62 @@ import hashlib
 import json
 import platform
 import tempfile
+from argparse import Namespace
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, ClassVar, Protocol
 
+from mrjobs.engine.launch.intake import Intake
+from mrjobs.engine.launch.settings import Settings
+from mrjobs.engine.steps.spec import RunSpec
 from mrjobs.errors import InputError
 from mrjobs.formats.records.packets import part_files, referenced_files
 from mrjobs.formats.records.plain import from_plain, to_plain
-from mrjobs.formats.storage.stores import is_remote, local_path, scheme
+from mrjobs.formats.storage.stores import Storage, is_remote, local_path, scheme
 from mrjobs.planning.budget import Budget
 from mrjobs.planning.figures import Usage
 
-if TYPE_CHECKING:
-    from mrjobs.engine.job import AnyJob
-
-# Covers the plans' fields and the rounds' numbers and records too, since a checkpoint has them all.
+# It covers the plans' fields and the rounds' numbers and records, since a checkpoint has them all.
 FORMAT_VERSION = 1
 
 # Everything is below this folder, so that --work-dir may name one that holds other things.
-_FOLDER, _STATE, _LOCK, _ARRAYS = "mrjobs-checkpoint", "state", "lock", "arrays"
+_FOLDER = "mrjobs-checkpoint"
+_STATE = "state"
+_LOCK = "lock"
+_ARRAYS = "arrays"
 # These change what is done with the result, or how it is shown, and never the rounds.
 _FREE_OPTIONS = {"save", "dtype", "report", "work_dir", "plan", "json", "force", "transport"}
 
 
+class ResumableJob(Protocol):
+    """This is what a checkpoint needs of a job."""
+
+    NAME: ClassVar[str]
+    OPERANDS: ClassVar[tuple[str, ...]]
+    PLAN: type[Any]
+    options: Namespace
+    arg_parser: Any
+
+    @property
+    def spec(self) -> RunSpec: ...
+
+    @property
+    def settings(self) -> Settings: ...
+
+    @property
+    def storage(self) -> Storage: ...
+
+    @property
+    def intake(self) -> Intake: ...
+
+    def adopt_plan(self, plan: Any, budget: Budget) -> None: ...
+
+
 @dataclass
 class Position:
-    """How far a run has come."""
+    """A position says how far a run has come."""
 
     next_step: int = 0
     output: str = ""  # of the last finished step
@@ -42,16 +70,21 @@ class Position:
 
 @dataclass(frozen=True)
 class _State:
+    """This is what a checkpoint's state file holds."""
+
     identity: dict[str, Any]  # what must be the same for a run to go on
     budget: Budget
     plan: Any
     position: Position  # its output is a name within the folder, which may have been moved
-    checksums: dict[str, str]  # likewise
+    checksums: dict[str, str]  # of the output's files, by their names within the folder
 
 
 class Checkpoint:
-    def __init__(self, job: "AnyJob", location: str) -> None:
-        self._job, self._name = job, job.options.work_dir
+    """A checkpoint is the folder in `--work-dir` with the last finished round and a state file."""
+
+    def __init__(self, job: ResumableJob, location: str) -> None:
+        self._job = job
+        self._name = job.options.work_dir
         self.folder = f"{location.rstrip('/')}/{_FOLDER}"
         self.array_folder = f"{self.folder}/{_ARRAYS}"
         self._store = job.storage[location]
@@ -60,14 +93,14 @@ class Checkpoint:
         self._held = ExitStack()
 
     def open(self) -> Position | None:
-        """Take the directory. If it has a checkpoint, the job adopts its plan."""
+        """Take the folder. If it has a state, give the job its plan and return its position."""
         self._lock()
         self._identity = self._identify()
         states = sorted(self._store.list(f"{self._pattern}/{_STATE}-*.json"))
-        state = self._read(states[-1]) if states else None
-        if state is None:
+        if not states:
             self._clear(keep=set())
             return None
+        state = self._read(states[-1])
         self._check_identity(state.identity)
         self._check_files(state.checksums)
         self._clear(keep={Path(states[-1]).name, state.position.output, _ARRAYS})
@@ -77,12 +110,14 @@ class Checkpoint:
 
     def record(self, position: Position) -> None:
         """Write the new state under a new name, and only then remove the old."""
-        spec, output = self._job.spec, Path(position.output).name
+        spec = self._job.spec
+        output = Path(position.output).name
         names = [f"{output}/{Path(part).name}" for part in self._parts(output)]
         if spec.array_folder:
             arrays = referenced_files(part_files(Path(position.output)))
             names += [f"{_ARRAYS}/{name}" for name in sorted(arrays)]
-        known = self._checksums | self._sum([n for n in names if n not in self._checksums])
+        new_names = [name for name in names if name not in self._checksums]
+        known = self._checksums | self._checksums_of(new_names)
         self._checksums = {name: known[name] for name in names}
         placed = Position(position.next_step, output, position.messages, position.usages)
         state = _State(self._identity, spec.budget, spec.plan, placed, self._checksums)
@@ -94,6 +129,7 @@ class Checkpoint:
             self._store.remove(name)
 
     def close(self, is_finished: bool) -> None:
+        """Give the folder up, and remove it if the user has the result."""
         if is_finished:
             self._store.remove(self.folder)
         self._held.close()
@@ -106,14 +142,18 @@ class Checkpoint:
         return sorted(self._store.list(f"{self._pattern}/{output}/part-*"))
 
     def _lock(self) -> None:
-        """The system frees a lock however its process ends. A remote store has no such thing, so
-        there the lock is on this machine, and a file tells other machines."""
+        """Keep other runs out of the folder.
+
+        The system frees a lock however its process ends. A remote store has no such thing, so there
+        the lock is on this machine, and a file tells other machines.
+        """
         path = local_path(self.folder) / _LOCK
         if is_remote(self.folder):
             path = Path(tempfile.gettempdir(), f"mrjobs-{_digest(self.folder)[:16]}.{_LOCK}")
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            fcntl.flock(self._held.enter_context(path.open("a")), fcntl.LOCK_EX | fcntl.LOCK_NB)
+            lock_file = self._held.enter_context(path.open("a"))
+            fcntl.flock(lock_file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise self._error("another run is using it; wait, or name another directory") from None
         except OSError as error:
@@ -121,14 +161,19 @@ class Checkpoint:
         if not is_remote(self.folder):
             return
         self._held.callback(path.unlink, missing_ok=True)
-        mine, marks = f"{_LOCK}-{platform.node()}", self._store.list(f"{self._pattern}/{_LOCK}-*")
-        for mark in (mark for mark in marks if Path(mark).name != mine):
-            raise self._error(f"a run on another machine is using it; if that died, remove {mark}")
+        mine = f"{_LOCK}-{platform.node()}"
+        marks = self._store.list(f"{self._pattern}/{_LOCK}-*")
+        others = [mark for mark in marks if Path(mark).name != mine]
+        if others:
+            raise self._error(
+                f"a run on another machine is using it; if that died, remove {others[0]}"
+            )
         if not marks:
             self._put(mine, "")
         self._held.callback(self._store.remove, f"{self.folder}/{mine}")
 
     def _identify(self) -> dict[str, Any]:
+        """Return what must be the same for a run to go on, under the names that messages use."""
         job = self._job
         identity = {
             f"--{name.replace('_', '-')}": value
@@ -138,7 +183,8 @@ class Checkpoint:
         for operand, source in zip(job.OPERANDS, job.spec.inputs, strict=False):
             places = [file.location for file in source.files]
             sums: dict[str, str] = {}
-            for group in (list(group) for _, group in groupby(places, scheme)):
+            for _, in_one_store in groupby(places, scheme):
+                group = list(in_one_store)
                 sums |= job.storage[group[0]].checksums(group)
             contents = [sums[place] for place in places], source.manifest
             identity[f"the input {operand}"] = _digest(json.dumps(contents, default=to_plain))
@@ -152,20 +198,23 @@ class Checkpoint:
 
     def _check_identity(self, then: dict[str, Any]) -> None:
         now = json.loads(json.dumps(self._identity))
-        for name in (name for name in {**now, **then} if now.get(name) != then.get(name)):
+        changed = [name for name in now | then if now.get(name) != then.get(name)]
+        if changed:
             raise self._error(
-                f"holds a checkpoint of another run: {name} has changed; give the same command "
-                f"as then, or start afresh by removing {self.folder}"
+                f"holds a checkpoint of another run: {changed[0]} has changed; give the same "
+                f"command as then, or start afresh by removing {self.folder}"
             )
 
     def _check_files(self, expected: dict[str, str]) -> None:
         present = {"/".join(path.split("/")[-2:]) for path in self._store.list(self._pattern)}
-        self._checksums = self._sum([name for name in expected if name in present])
+        self._checksums = self._checksums_of([name for name in expected if name in present])
         for name, checksum in expected.items():
-            if self._checksums.get(name) != checksum:
-                raise self._damaged(f"{name} {'has changed' if name in present else 'is missing'}")
+            if name not in present:
+                raise self._damaged(f"{name} is missing")
+            if self._checksums[name] != checksum:
+                raise self._damaged(f"{name} has changed")
 
-    def _sum(self, names: list[str]) -> dict[str, str]:
+    def _checksums_of(self, names: list[str]) -> dict[str, str]:
         sums = self._store.checksums([f"{self.folder}/{name}" for name in names])
         return {name: sums[f"{self.folder}/{name}"] for name in names}
 
@@ -178,13 +227,15 @@ class Checkpoint:
                 self._store.remove(f"{self.folder}/{name}")
 
     def _read(self, location: str) -> _State:
+        """Read a state file, whose first line has the version and a digest of the second."""
         with tempfile.TemporaryDirectory(prefix="mrjobs-") as scratch:
             self._store.get(location, Path(scratch, _STATE))
             content = Path(scratch, _STATE).read_text(errors="replace")
         try:
             first_line, text = content.splitlines()
             heading = json.loads(first_line)
-            version, is_intact = heading["format_version"], heading["sha256"] == _digest(text)
+            version = heading["format_version"]
+            is_intact = heading["sha256"] == _digest(text)
         except (ValueError, KeyError, TypeError):
             raise self._damaged(f"{Path(location).name} is unreadable") from None
         if version != FORMAT_VERSION:

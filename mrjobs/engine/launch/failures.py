@@ -25,11 +25,16 @@ _EXPLANATIONS = {
 def task_failure(
     titles: dict[int, str], reason: str | None, storage: Storage, error_folder: str
 ) -> MRJobsError:
-    """The error to raise for these steps, by number. `reason` is the runner's own account."""
+    """Return the error to raise when one of these steps has failed.
+
+    `titles` has the steps by number, and `reason` is what the runner says.
+    """
     report = _latest_report(list(titles), storage, error_folder)
     if report is None:
         reason = reason or "the runner gave no reason"
-        hints = [hint for signs, hint in _EXPLANATIONS.items() if any(s in reason for s in signs)]
+        hints = [
+            hint for signs, hint in _EXPLANATIONS.items() if any(sign in reason for sign in signs)
+        ]
         rounds = " or ".join(f"round {step + 1} ({title})" for step, title in titles.items())
         return RunError("\n".join([f"{rounds} failed: {reason}", *hints]))
     kind = getattr(errors, report["kind"], None)
@@ -42,9 +47,13 @@ def task_failure(
 
 
 def _latest_report(numbers: list[int], storage: Storage, folder: str) -> dict[str, str] | None:
-    """Reports of other steps are from attempts that a retry made good. One with another suffix is
-    unfinished: when a task fails for good, Hadoop kills the others in the middle of theirs."""
-    store, steps = storage[folder], {f"{number:05}" for number in numbers}
+    """Return the last report that a task of these steps left, if any did.
+
+    Reports of other steps are from attempts that a retry made good. One with another suffix is
+    unfinished: when a task fails for good, Hadoop kills the others in the middle of theirs.
+    """
+    store = storage[folder]
+    steps = {f"{number:05}" for number in numbers}
     try:
         names = [
             name
@@ -57,5 +66,5 @@ def _latest_report(numbers: list[int], storage: Storage, folder: str) -> dict[st
             store.get(max(names), Path(scratch, "report"))
             report: dict[str, str] = json.loads(Path(scratch, "report").read_bytes())
             return report
-    except (RunError, ValueError):  # the runner's account is still worth giving
+    except (RunError, ValueError):  # the runner's reason is still worth giving
         return None

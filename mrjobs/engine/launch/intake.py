@@ -8,27 +8,45 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from mrjobs.engine.steps.round import Scan
+from mrjobs.engine.steps.spec import RunSpec
 from mrjobs.errors import InputError, RunError
 from mrjobs.formats.parsing.files import InputFile, fetched
 from mrjobs.formats.records.packets import LineCodec, Packet, part_files, read_part, write_part
 from mrjobs.formats.records.plain import from_plain
-from mrjobs.formats.storage.stores import is_remote
+from mrjobs.formats.storage.stores import Storage, is_remote
 
-if TYPE_CHECKING:
-    from mrjobs.engine.job import AnyJob
-
-_FILE, _SURVEY = "_file", "_survey"
+# The names of the packets that name a remote file, and that hold its survey.
+_FILE = "_file"
+_SURVEY = "_survey"
 _MOST_MAPPERS = 256
 
 # An operand's number, and a file's number within it.
 Place = tuple[int, int]
 
 
+class ReadingJob(Protocol):
+    """This is what the intake needs of a job."""
+
+    SURVEY: type[Any]
+
+    @property
+    def spec(self) -> RunSpec: ...
+
+    @property
+    def storage(self) -> Storage: ...
+
+    def survey(self, operand: int, file: InputFile) -> Any: ...
+
+    def tile(self, operand: int, index: int, file: InputFile) -> Iterable[Packet]: ...
+
+
 class Intake:
-    def __init__(self, job: "AnyJob") -> None:
+    """The intake surveys and tiles a job's files. `remote` lists those that tasks must read."""
+
+    def __init__(self, job: ReadingJob) -> None:
         self._job = job
         self._files: dict[Place, InputFile] = {
             (operand, index): file
@@ -39,23 +57,23 @@ class Intake:
         self._local = [place for place, file in self._files.items() if not is_remote(file.location)]
 
     def survey_scan(self) -> Scan:
+        """Return the step that surveys the remote files."""
         return Scan("survey the input", self._job.spec.budget.memory_bytes, self._survey_remote)
 
     def tiling_scan(self) -> Scan:
+        """Return the step that tiles the remote files."""
         return Scan("tile the input", self._job.spec.budget.memory_bytes, self._tile_remote)
 
     def surveys(self, scan_output: Path | None = None) -> list[list[Any]]:
-        """Every file's survey, by operand; those of remote files come from `scan_output`, if
-        there is one."""
-        found = {p: self._survey(p) for p in (self._local if scan_output else self._files)}
-        packets = (
-            (p for part in part_files(scan_output) for p in read_part(part)) if scan_output else ()
-        )
-        for packet in packets:
-            if "problem" in packet.fields:
-                raise InputError(packet.fields["problem"])
-            survey = from_plain(self._job.SURVEY, packet.fields["survey"])
-            found[tuple(packet.fields["place"])] = survey
+        """Return every file's survey, by operand.
+
+        Those of remote files come from `scan_output`, if there is one.
+        """
+        if scan_output is None:
+            found = {place: self._survey(place) for place in self._files}
+        else:
+            found = {place: self._survey(place) for place in self._local}
+            found |= self._scanned_surveys(scan_output)
         if len(found) != len(self._files):
             raise RunError("the survey's output lacks some of the input files")
         return [
@@ -68,22 +86,35 @@ class Intake:
         folder.mkdir(parents=True)
         # Runners start a mapper for each file, however small.
         for number in range(min(len(self.remote), _MOST_MAPPERS)):
-            names = (Packet(_FILE, {"place": p}) for p in self.remote[number::_MOST_MAPPERS])
+            places = self.remote[number::_MOST_MAPPERS]
+            names = (Packet(_FILE, {"place": place}) for place in places)
             write_part(folder / f"part-files-{number:05}", codec, names)
         if self._local and self._job.spec.plan is not None:
             tiles = (packet for place in self._local for packet in self._tile(place))
             write_part(folder / "part-tiles", codec, tiles)
 
+    def _scanned_surveys(self, scan_output: Path) -> dict[Place, Any]:
+        """Read the surveys that the scan's tasks made, and raise any problem that they met."""
+        found = {}
+        for part in part_files(scan_output):
+            for packet in read_part(part):
+                fields = packet.fields
+                if "problem" in fields:
+                    raise InputError(fields["problem"])
+                found[tuple(fields["place"])] = from_plain(self._job.SURVEY, fields["survey"])
+        return found
+
     def _survey_remote(self, packet: Packet) -> Iterator[Packet]:
         try:
-            yield packet.renamed(
-                _SURVEY, survey=asdict(self._survey(tuple(packet.fields["place"])))
-            )
+            survey = self._survey(tuple(packet.fields["place"]))
+            yield packet.renamed(_SURVEY, survey=asdict(survey))
         except InputError as error:  # failing would only make the cluster try again
             yield packet.renamed(_SURVEY, problem=str(error))
 
     def _tile_remote(self, packet: Packet) -> Iterable[Packet]:
-        return self._tile(tuple(packet.fields["place"])) if packet.name == _FILE else [packet]
+        if packet.name == _FILE:
+            return self._tile(tuple(packet.fields["place"]))
+        return [packet]  # a local file's tile
 
     def _survey(self, place: Place) -> Any:
         with self._open(place) as file:

@@ -6,57 +6,70 @@ Between slices, a run's whole state is one directory of records and the next ste
 import logging
 import secrets
 import time
-from collections.abc import Iterator
+from argparse import Namespace
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, ClassVar, Protocol
 
 from mrjob.conf import combine_jobconfs
 from mrjob.runner import MRJobRunner
 from mrjob.step import StepFailedException
 
 from mrjobs.engine.launch import publishing, reporting
-from mrjobs.engine.launch.checkpoint import Checkpoint, Position
+from mrjobs.engine.launch.checkpoint import Checkpoint, Position, ResumableJob
 from mrjobs.engine.launch.failures import task_failure
 from mrjobs.engine.launch.progress import progress, show_messages
 from mrjobs.engine.launch.settings import packaged_options
 from mrjobs.engine.steps.notes import StepNotes
 from mrjobs.engine.steps.schedule import Schedule
 from mrjobs.errors import InputError, NoAnswerError
-from mrjobs.formats.records.packets import ARRAY_FOLDER, LineCodec, part_files, read_part
-from mrjobs.formats.results.answer import Answer
-from mrjobs.formats.results.manifest import ANSWER
+from mrjobs.formats.records.packets import ARRAY_FOLDER, LineCodec, Packet, part_files, read_part
+from mrjobs.formats.results.answer import Answer, AnswerLine
+from mrjobs.formats.results.manifest import ANSWER, Manifest
 from mrjobs.formats.results.result import Result
 from mrjobs.formats.results.saving import check_destination, save
 from mrjobs.formats.results.text_output import result_lines
-from mrjobs.formats.storage.stores import is_remote, local_path, scheme
+from mrjobs.formats.storage.stores import Storage, as_uri, is_remote, local_path, scheme
 from mrjobs.formats.storage.whole_files import check_writable
-
-if TYPE_CHECKING:
-    from mrjobs.engine.job import AnyJob
 
 log = logging.getLogger("mrjobs")
 
 _SPEC_NAME = "mrjobs-run.json"
 # The phases of a run, each with steps of its own. Only the main one has checkpoints.
-_SURVEY, _MAIN, _EXPLANATION = "survey", "rounds", "explanation"
+_SURVEY = "survey"
+_MAIN = "rounds"
+_EXPLANATION = "explanation"
+
+
+class LaunchedJob(reporting.PlannedJob, ResumableJob, Protocol):
+    """This is what the launcher needs of a job."""
+
+    RESULT_KIND: ClassVar[str]
+
+    def plan_from(self, scan_output: Path | None) -> None: ...
+
+    def explanation(self) -> Any: ...
+
+    def manifest(self) -> Manifest: ...
+
+    def collect(self, packets: Iterable[Packet]) -> Iterable[AnswerLine]: ...
 
 
 class Launcher(MRJobRunner):
-    """Mixed into each of mrjob's runners, which fill in `_workspace` and `_execute`."""
+    """The launcher is mixed into mrjob's runners, which fill in `_workspace` and `_execute`."""
 
     _ran_job: bool
 
-    def __init__(self, job: "AnyJob", **options: Any) -> None:
+    def __init__(self, job: LaunchedJob, **options: Any) -> None:
         self._job = job
         self._step_counters: list[dict[str, dict[str, int]]] = []
         self._position = Position()
         self._checkpoint: Checkpoint | None = None
-        self._is_delivered = (
-            False  # whether the user has the result, so that no checkpoint is needed
-        )
-        self._slice_input = self._slice_output = ""
+        self._is_delivered = False  # once the user has the result, no checkpoint is needed
+        self._slice_input = ""
+        self._slice_output = ""
         self._remover = ThreadPoolExecutor(1)  # for removals that the next step need not wait for
         try:
             super().__init__(**options)
@@ -65,7 +78,7 @@ class Launcher(MRJobRunner):
 
     @property
     def _workspace(self) -> str:
-        """A directory for this run, which the launcher and the tasks can both reach."""
+        """Return a directory for this run, which the launcher and the tasks can both reach."""
         raise NotImplementedError
 
     def _execute(self, numbers: range) -> None:
@@ -73,10 +86,11 @@ class Launcher(MRJobRunner):
         raise NotImplementedError
 
     def _prepare(self) -> None:
-        """Get the code and the spec ready for the tasks; called again if the spec changes."""
+        """Get the code and the spec ready for the tasks. It is called again if the spec changes."""
         self._create_dir_archives()
 
     def _slice_from(self, steps: Schedule, first: int) -> range:
+        """Return the numbers of the steps to run at once, starting with `first`."""
         return range(first, first + 1)
 
     def _free(self, location: str) -> None:
@@ -88,13 +102,15 @@ class Launcher(MRJobRunner):
 
     @classmethod
     def _destination(cls, output_dir: str) -> str:
-        """What `-o` or `--work-dir` means on this runner."""
+        """Return the location that a value of `-o` or `--work-dir` means on this runner."""
         return output_dir if is_remote(output_dir) else str(local_path(output_dir).absolute())
 
     @classmethod
-    def check_destinations(cls, job: "AnyJob") -> None:
-        options = job.options
-        check_destination(options.save, options.dtype, job.saved_suffixes())
+    def check_destinations(
+        cls, options: Namespace, storage: Storage, suffixes: Sequence[str]
+    ) -> None:
+        """Refuse places that could not be written. `suffixes` are those that `--save` takes."""
+        check_destination(options.save, options.dtype, suffixes)
         if options.report:
             check_writable("--report", options.report)
         inputs = {Path(argument).resolve() for argument in options.args}
@@ -105,9 +121,10 @@ class Launcher(MRJobRunner):
             raise InputError("--work-dir and --step-output-dir both keep rounds; give one of them")
         if options.output_dir:
             destination = cls._destination(options.output_dir)
-            publishing.check_output_dir(destination, job.storage[destination])
+            publishing.check_output_dir(destination, storage[destination])
 
     def run(self) -> None:
+        """Run the rounds, and then publish, save and report as the options ask."""
         if self._ran_job:
             raise ValueError("Job already ran!")
         job = self._job
@@ -122,27 +139,33 @@ class Launcher(MRJobRunner):
         if job.options.save:
             save(self.result, job.options.save, job.options.dtype)
         if job.options.report:
-            reporting.write_report(job, self._position.usages)
+            reporting.write_report(job, self._position.usages, job.options.report)
         self._is_delivered = bool(job.options.save or job.options.output_dir)
 
     def cat_output(self) -> Iterator[bytes]:
-        """The result as the command prints it."""
+        """Yield the result as the command prints it."""
         if not self._ran_job:
             raise ValueError("Run the job before streaming output")
         result = self.result
-        yield from result.lines("\t") if isinstance(result, Answer) else result_lines(result, "\t")
+        if isinstance(result, Answer):
+            yield from result.lines("\t")
+        else:
+            yield from result_lines(result, "\t")
         self.mark_delivered()
 
     def mark_delivered(self) -> None:
+        """Record that the user has the result, so that its checkpoint may go."""
         self._is_delivered = True
 
     def counters(self) -> list[dict[str, dict[str, int]]]:
-        """One entry for each step that ran."""
+        """Return the counters of each step that ran."""
         return list(self._step_counters)
 
     def cleanup(self, mode: list[str] | None = None) -> None:
+        """Remove the run's temporary files, and give up its checkpoint."""
         self._remover.shutdown()
-        checkpoint, self._checkpoint = self._checkpoint, None
+        checkpoint = self._checkpoint
+        self._checkpoint = None
         try:
             if checkpoint:
                 checkpoint.close(self._is_delivered)
@@ -151,15 +174,18 @@ class Launcher(MRJobRunner):
 
     def _compute(self) -> str:
         """Run every round that is left, and say where the last one's output is."""
-        job, resumed = self._job, None
+        job = self._job
+        resumed = None
         if job.options.work_dir:
             self._checkpoint = Checkpoint(job, self._destination(job.options.work_dir))
             resumed = self._checkpoint.open()
         if job.spec.plan is None:
             job.plan_from(self._on_local_disk(self._run_steps(_SURVEY), "surveys"))
         log.info("%s", job.describe_input())
-        if not (resumed or job.options.force) and (refusal := reporting.refusal(job)):
-            raise InputError(refusal)
+        if not resumed and not job.options.force:
+            refusal = reporting.refusal(job)
+            if refusal:
+                raise InputError(refusal)
         log.info("algorithm: %s", job.describe_algorithm())
         if resumed:
             log.info("resuming after round %d", min(resumed.next_step, len(job.schedule)))
@@ -174,7 +200,8 @@ class Launcher(MRJobRunner):
 
     def _run_steps(self, phase: str, resumed: Position | None = None) -> str:
         """Run the job's steps as they now stand, and say where the last one's output is."""
-        steps, checkpoint = self._job.schedule, self._checkpoint if phase == _MAIN else None
+        steps = self._job.schedule
+        checkpoint = self._checkpoint if phase == _MAIN else None
         self._steps = [step.description(number) for number, step in enumerate(steps)]
         self._write_spec(phase, checkpoint)
         self._prepare()
@@ -182,7 +209,8 @@ class Launcher(MRJobRunner):
         self._position = position
         is_watched = bool(checkpoint or self._job.options.report)
         with progress(steps, self._job.spec.budget) as show:
-            while (first := position.next_step) < len(steps):
+            while position.next_step < len(steps):
+                first = position.next_step
                 numbers = range(first, first + 1) if is_watched else self._slice_from(steps, first)
                 for number in numbers:
                     show(number)
@@ -200,8 +228,11 @@ class Launcher(MRJobRunner):
 
     def _run_slice(self, numbers: range, output: str) -> None:
         """Run these steps, and move the position past them and any that they make needless."""
-        job, position, start = self._job, self._position, time.monotonic()
-        self._slice_input, self._slice_output = position.output, output
+        job = self._job
+        position = self._position
+        start = time.monotonic()
+        self._slice_input = position.output
+        self._slice_output = output
         try:
             self._execute(numbers)
         except StepFailedException as error:
@@ -211,7 +242,8 @@ class Launcher(MRJobRunner):
         if job.options.report:
             position.usages.append(notes.usage(numbers.stop, round(time.monotonic() - start, 3)))
         verdict = job.schedule[numbers[-1]].verdict
-        position.next_step = numbers.stop + (verdict(notes) if verdict else 0)
+        skipped = verdict(notes) if verdict else 0
+        position.next_step = numbers.stop + skipped
         position.output = output
         messages = notes.messages(position.messages)
         position.messages |= messages
@@ -222,6 +254,7 @@ class Launcher(MRJobRunner):
         return Path(self._get_local_tmp_dir()).absolute()
 
     def _write_spec(self, phase: str, checkpoint: Checkpoint | None) -> None:
+        """Write the file that tells tasks about the run, and have mrjob ship it."""
         spec = self._job.spec
         spec.error_folder = f"{self._workspace}/{phase}-errors"
         if self._job.settings.by_reference:
@@ -235,8 +268,11 @@ class Launcher(MRJobRunner):
         self._extra_args = ["--run-spec", argument]
 
     def _stage_input(self, phase: str) -> str:
-        folder, arrays = self._local_folder / f"{phase}-input", self._job.spec.array_folder
-        self._job.intake.stage(folder, LineCodec(Path(arrays), "input") if arrays else LineCodec())
+        """Write the first step's input where tasks can read it, and say where that is."""
+        folder = self._local_folder / f"{phase}-input"
+        arrays = self._job.spec.array_folder
+        codec = LineCodec(Path(arrays), "input") if arrays else LineCodec()
+        self._job.intake.stage(folder, codec)
         if not is_remote(self._workspace):
             return str(folder)
         location = f"{self._workspace}/{folder.name}"
@@ -245,6 +281,7 @@ class Launcher(MRJobRunner):
         return location
 
     def _on_local_disk(self, location: str, name: str) -> Path:
+        """Return a directory's local path. A remote one is first fetched, under `name`."""
         if not is_remote(location):
             return local_path(location)
         self._job.storage[location].get(location, self._local_folder / name)
@@ -258,21 +295,27 @@ class Launcher(MRJobRunner):
         return str(self._local_folder / "answer")
 
     def _publish(self, output: str) -> str:
-        job, scratch = self._job, self._local_folder
+        """Make the last round's output the result directory of `-o`, and say where that is."""
+        job = self._job
+        scratch = self._local_folder
         destination = self._destination(job.options.output_dir).rstrip("/")
-        store, manifest = job.storage[destination], job.manifest()
+        store = job.storage[destination]
+        manifest = job.manifest()
         if is_remote(output) and scheme(output) == scheme(destination):
             keep = self._checkpoint is not None
             publishing.publish_within(store, output, destination, manifest, scratch, keep)
         else:
-            parts, arrays = self._on_local_disk(output, "relayed"), job.spec.array_folder or ""
-            publishing.publish_from_disk(store, parts, Path(arrays), destination, manifest, scratch)
+            parts = self._on_local_disk(output, "relayed")
+            arrays = Path(job.spec.array_folder or "")
+            publishing.publish_from_disk(store, parts, arrays, destination, manifest, scratch)
         log.info("the result is in %s", destination)
         return destination
 
     @cached_property
     def result(self) -> Result | Answer:
-        job, folder = self._job, self._on_local_disk(self._output_dir, "result")
+        """Return the finished result, on local disk."""
+        job = self._job
+        folder = self._on_local_disk(self._output_dir, "result")
         if job.RESULT_KIND == ANSWER:
             return Answer.read(folder)
         arrays = None if job.options.output_dir else job.spec.array_folder
@@ -301,13 +344,9 @@ class Launcher(MRJobRunner):
         return as_uri(self._slice_output)
 
     def _jobconf_for_step(self, step_num: int) -> dict[str, str]:
-        """The user's settings win over the plan's, where in mrjob a step's would."""
+        """Return a step's settings. The user's win over the plan's, unlike in mrjob."""
         planned = self._get_step(step_num)["jobconf"]
         needed = {"mapreduce.output.fileoutputformat.compress": "false"}
         if "reducer" not in self._get_step(step_num):
             needed["mapreduce.job.reduces"] = "0"
         return dict(combine_jobconfs(planned, self._opts["jobconf"], needed))
-
-
-def as_uri(location: str) -> str:
-    return location if is_remote(location) else f"file://{local_path(location).absolute()}"

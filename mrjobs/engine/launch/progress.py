@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import accumulate
 
+from mrjobs.common.wording import count_of
 from mrjobs.engine.steps.round import WARNING
 from mrjobs.engine.steps.schedule import Schedule
 from mrjobs.planning.budget import Budget, format_size
@@ -14,6 +15,7 @@ log = logging.getLogger("mrjobs")
 
 
 def show_messages(messages: dict[str, str]) -> None:
+    """Log the warnings and remarks of a round."""
     for name, text in messages.items():
         if name.startswith(WARNING):
             log.warning("%s%s", WARNING, text)
@@ -23,7 +25,7 @@ def show_messages(messages: dict[str, str]) -> None:
 
 @contextmanager
 def progress(steps: Schedule, budget: Budget) -> Iterator[Callable[[int], None]]:
-    """Gives a function to call with the number of each step as it starts."""
+    """Give a function to call with the number of each step as it starts."""
     is_terminal = hasattr(sys.stderr, "isatty") and sys.stderr.isatty()
     if not is_terminal or log.getEffectiveLevel() != logging.INFO:
         yield lambda number: log.info("%s", _line(steps, number))
@@ -32,7 +34,9 @@ def progress(steps: Schedule, budget: Budget) -> Iterator[Callable[[int], None]]
     from tqdm import tqdm
 
     # The bar counts projected seconds, so that its time left allows for rounds that differ.
-    projected = (budget.seconds([s.cost]) if s.cost else budget.round_seconds for s in steps)
+    projected = (
+        budget.seconds([step.cost]) if step.cost else budget.round_seconds for step in steps
+    )
     done_before = list(accumulate(projected, initial=0))
     bar = tqdm(
         total=done_before[-1],
@@ -43,7 +47,8 @@ def progress(steps: Schedule, budget: Budget) -> Iterator[Callable[[int], None]]
     )
 
     def show(number: int) -> None:
-        bar.initial = bar.initial if bar.desc else done_before[number]  # after a resume
+        if not bar.desc:  # this is the first step shown, which after a resume is not step 0
+            bar.initial = done_before[number]
         bar.n = done_before[number]
         bar.set_description_str(_line(steps, number))
 
@@ -65,5 +70,5 @@ def _line(steps: Schedule, number: int) -> str:
     line = f"round {number + 1} of {most}{len(steps)}: {step.title}"
     if step.cost is None:
         return line
-    machines = f"{step.cost.machines} machine{'s' * (step.cost.machines > 1)}"
+    machines = count_of(step.cost.machines, "machine")
     return f"{line}, {machines} of {format_size(step.cost.memory_bytes)}"

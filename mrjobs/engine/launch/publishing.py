@@ -9,14 +9,15 @@ from mrjobs.errors import InputError, RunError
 from mrjobs.formats.records.packets import ARRAY_FOLDER, part_files, referenced_files
 from mrjobs.formats.results.manifest import MANIFEST_NAME, Manifest
 from mrjobs.formats.storage.stores import Store, file_checksum, is_remote
-from mrjobs.formats.storage.whole_files import unfinished_beside
+from mrjobs.formats.storage.whole_files import nearest_existing, unfinished_beside
 
 
 def check_output_dir(destination: str, store: Store) -> None:
+    """Refuse a destination that is not empty, or a local one that cannot be written."""
     if store.list(store.literal(destination)):
         raise InputError(f"-o {destination}: is not empty; remove it, or name a new directory")
     if not is_remote(destination):
-        existing = next(p for p in (Path(destination), *Path(destination).parents) if p.exists())
+        existing = nearest_existing(Path(destination))
         if not existing.is_dir() or not os.access(existing, os.W_OK):
             raise InputError(f"-o {destination}: cannot write in {existing}; name another place")
 
@@ -24,7 +25,7 @@ def check_output_dir(destination: str, store: Store) -> None:
 def publish_within(
     store: Store, output: str, destination: str, manifest: Manifest, scratch: Path, keep: bool
 ) -> None:
-    """From one place in a remote store to another."""
+    """Publish an output that is in the same remote store. With `keep` it is copied, not moved."""
     _refuse_intruder(destination, store)
     parts = store.list(f"{store.literal(output)}/part-*")
     store.move(output, destination, keep)
@@ -36,6 +37,7 @@ def publish_within(
 def publish_from_disk(
     store: Store, output: Path, arrays: Path, destination: str, manifest: Manifest, scratch: Path
 ) -> None:
+    """Publish an output that is on local disk, with its array files, to any store."""
     _refuse_intruder(destination, store)
     if is_remote(destination):
         manifest = _gather(output, arrays, scratch / "published", manifest)
@@ -52,8 +54,10 @@ def publish_from_disk(
         if is_new:
             unfinished.rename(target)
             return
-        for entry in sorted(unfinished.iterdir(), key=lambda entry: entry.name == MANIFEST_NAME):
-            entry.rename(target / entry.name)
+        for entry in list(unfinished.iterdir()):
+            if entry.name != MANIFEST_NAME:
+                entry.rename(target / entry.name)
+        (unfinished / MANIFEST_NAME).rename(target / MANIFEST_NAME)
 
 
 def _refuse_intruder(destination: str, store: Store) -> None:

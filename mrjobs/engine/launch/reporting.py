@@ -3,24 +3,54 @@
 import json
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, ClassVar, Protocol
 
+from mrjobs.engine.launch.intake import Intake
+from mrjobs.engine.launch.settings import Settings
 from mrjobs.engine.steps.schedule import Schedule
+from mrjobs.engine.steps.spec import RunSpec
 from mrjobs.errors import InputError
 from mrjobs.formats.storage.whole_files import replacing
 from mrjobs.planning import figures
-from mrjobs.planning.budget import GIB, MIB, format_size
+from mrjobs.planning.budget import GIB, MIB, Budget, format_size
 from mrjobs.planning.figures import PlannedRound, Usage
 from mrjobs.planning.limits import Room, misfit
 
-if TYPE_CHECKING:
-    from mrjobs.engine.job import AnyJob
-
 _LARGEST_CLUSTER_TASK_BYTES = 64 * GIB
+# The values of --memory to suggest: from 512M up, and then from 256M down.
+_SUGGESTED_BYTES = [MIB << power for power in (*range(9, 20), *range(8, 3, -1))]
+
+
+class PlannedJob(Protocol):
+    """This is what describing a plan, and looking for one that fits, need of a job."""
+
+    NAME: ClassVar[str]
+
+    @property
+    def spec(self) -> RunSpec: ...
+
+    @property
+    def schedule(self) -> Schedule: ...
+
+    @property
+    def settings(self) -> Settings: ...
+
+    @property
+    def intake(self) -> Intake: ...
+
+    def describe_input(self) -> str: ...
+
+    def describe_algorithm(self) -> str: ...
+
+    def result_bytes(self) -> int: ...
+
+    def replan(self, budget: Budget) -> None: ...
+
+    def adopt_plan(self, plan: Any, budget: Budget) -> None: ...
 
 
 def plan_rows(schedule: Schedule) -> list[PlannedRound]:
-    """Scans have no machines, and are left out."""
+    """Return the rows of the plan's table. Scans have no machines, and are left out."""
     return [
         PlannedRound(number + 1, step.title, step.cost, times)
         for number, step, times in schedule.samples()
@@ -28,13 +58,18 @@ def plan_rows(schedule: Schedule) -> list[PlannedRound]:
     ]
 
 
-def plan_document(job: "AnyJob") -> dict[str, Any]:
+def plan_document(job: PlannedJob) -> dict[str, Any]:
+    """Return what `--plan --json` prints."""
     rows = plan_rows(job.schedule)
-    rounds = [{"round": r.number, "title": r.title, "times": r.times, **r.figures()} for r in rows]
+    rounds = [
+        {"round": row.number, "title": row.title, "times": row.times, **row.figures()}
+        for row in rows
+    ]
     return {**_heading(job), "rounds": rounds, "total": figures.planned_totals(rows)}
 
 
-def plan_text(job: "AnyJob") -> str:
+def plan_text(job: PlannedJob) -> str:
+    """Return what `--plan` prints."""
     scans = "remote input adds 2 rounds, to survey it and to tile it\n" if job.intake.remote else ""
     return (
         f"{job.describe_input()}\nalgorithm: {job.describe_algorithm()}\n{scans}"
@@ -42,27 +77,30 @@ def plan_text(job: "AnyJob") -> str:
     )
 
 
-def write_report(job: "AnyJob", usages: Sequence[Usage]) -> None:
-    rounds, shuffles = [], []
+def write_report(job: PlannedJob, usages: Sequence[Usage], name: str) -> None:
+    """Write each round's measured figures beside its planned ones, as JSON."""
+    rounds = []
+    shuffles = []  # the usages of all but the scans
     for usage in usages:
         step = job.schedule[usage.round - 1]
         planned = PlannedRound(usage.round, step.title, step.cost).figures() if step.cost else None
         measured = figures.measured_figures(usage)
         rounds.append({"round": usage.round, "title": step.title, **measured, "planned": planned})
-        shuffles += [usage] if planned else []
+        if planned:
+            shuffles.append(usage)
     total: dict[str, Any] = figures.measured_totals(shuffles or usages)
     total["planned"] = figures.planned_totals(plan_rows(job.schedule))
-    with replacing(job.options.report) as file:
+    with replacing(name) as file:
         document = {**_heading(job), "rounds": rounds, "total": total}
         file.write(json.dumps(document, indent=2).encode() + b"\n")
 
 
-def _heading(job: "AnyJob") -> dict[str, str]:
+def _heading(job: PlannedJob) -> dict[str, str]:
     return {"job": job.NAME, "input": job.describe_input(), "algorithm": job.describe_algorithm()}
 
 
-def refusal(job: "AnyJob") -> str | None:
-    """Why the job's plan cannot run, and what would make it fit."""
+def refusal(job: PlannedJob) -> str | None:
+    """Say why the job's plan cannot run and what would make it fit, or return None if it fits."""
     room = job.settings.room()
     reason = _misfit(job, room)
     if reason is None:
@@ -78,17 +116,16 @@ def refusal(job: "AnyJob") -> str | None:
     )
 
 
-def _misfit(job: "AnyJob", room: Room) -> str | None:
+def _misfit(job: PlannedJob, room: Room) -> str | None:
     return misfit(plan_rows(job.schedule), job.result_bytes(), job.spec.budget, room)
 
 
-def _memory_that_fits(job: "AnyJob", room: Room) -> int | None:
-    """Tries powers of two, those nearest to a usual size first."""
-    budget, plan = job.spec.budget, job.spec.plan
+def _memory_that_fits(job: PlannedJob, room: Room) -> int | None:
+    """Return a `--memory` whose plan fits, if there is one. The job keeps its own plan."""
+    budget = job.spec.budget
+    plan = job.spec.plan
     most = room.memory_bytes or _LARGEST_CLUSTER_TASK_BYTES
-    sizes: list[int] = [
-        size for power in (*range(9, 20), *range(8, 3, -1)) if (size := MIB << power) <= most
-    ]
+    sizes: list[int] = [size for size in _SUGGESTED_BYTES if size <= most]
     try:
         for size in sizes:
             try:

@@ -15,8 +15,9 @@ from mrjob.options import _RUNNER_OPTS, _combiners
 
 from mrjobs.errors import InputError
 from mrjobs.formats.storage.stores import Storage, local_path
+from mrjobs.formats.storage.whole_files import nearest_existing
 from mrjobs.kernels.native import usable_cores
-from mrjobs.planning.budget import GIB, MIB, Budget
+from mrjobs.planning.budget import GIB, KIB, MIB, Budget
 from mrjobs.planning.containers import LARGEST_RECORD_BYTES, REDUCER_OVERHEAD_BYTES
 from mrjobs.planning.limits import Room
 
@@ -25,7 +26,15 @@ DEPLOY_FOLDER = Path(__file__).parents[1] / "deploy"
 
 _ONE_MACHINE_RUNNERS = ("inline", "local")
 _CLUSTER_TASK_BYTES = GIB
-_ROUND_SECONDS, _CLUSTER_ROUND_SECONDS = {"inline": 0.04, "local": 1.0}, 20.0
+_LEAST_CLUSTER_TASK_BYTES = 16 * MIB
+# Tasks get a quarter of a machine. The rest is for other programs, and to cache the rounds' files.
+_SHARES_OF_A_MACHINE = 4
+# A record in hand exists as a line, as base64 and as an array, so it gets little of the memory.
+_RECORDS_IN_MEMORY = 32
+_LEAST_RECORD_LIMIT_BYTES = 64 * KIB
+# What starting a round costs.
+_ROUND_SECONDS = {"inline": 0.04, "local": 1.0}
+_CLUSTER_ROUND_SECONDS = 20.0
 _CLUSTER_WORKERS = 16  # a guess, to compare algorithms by
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
@@ -35,13 +44,13 @@ logging.getLogger("mrjob.conf").addFilter(lambda record: "No configs" not in str
 
 @cache
 def packaged_options(runner: str) -> dict[str, Any]:
-    """Our mrjob.conf, which ranks above mrjob's defaults and below everything of the user's."""
+    """Read our mrjob.conf, which ranks above mrjob's defaults and below all that the user sets."""
     [(_, options)] = load_opts_from_mrjob_conf(runner, str(DEPLOY_FOLDER / "mrjob.conf"))
     return dict(options)
 
 
 class Settings:
-    """The user's mrjob.conf and command line, combined as the runner will combine them."""
+    """These are the user's mrjob.conf and command line, combined as the runner combines them."""
 
     def __init__(self, options: Namespace) -> None:
         self._options = options
@@ -57,15 +66,17 @@ class Settings:
 
     @property
     def local_tmp_dir(self) -> str | None:
+        """Return the folder for temporary files, if the user has named one."""
         return self._values["local_tmp_dir"] or None
 
     @property
     def cores(self) -> int:
+        """Return how many of this machine's cores a run may use."""
         return int(self._values["num_cores"] or usable_cores())
 
     @property
     def by_reference(self) -> bool:
-        """Whether records name the files that hold their arrays, instead of carrying them."""
+        """Return whether records name the files that hold their arrays, or else carry them."""
         is_possible = self.runner in _ONE_MACHINE_RUNNERS and not self._options.step_output_dir
         if self._options.transport == "reference" and not is_possible:
             raise InputError(
@@ -74,34 +85,44 @@ class Settings:
         return is_possible and self._options.transport != "value"
 
     def budget(self, memory: int | None = None) -> Budget:
+        """Return what a plan may use on this runner. `memory` takes the place of `--memory`."""
         memory = memory or self._options.memory or self._default_memory()
-        # A record in hand exists as a line, as base64 and as an array.
-        record = None if self.by_reference else min(LARGEST_RECORD_BYTES, max(memory // 32, 2**16))
+        record_bytes = None
+        if not self.by_reference:
+            share = max(memory // _RECORDS_IN_MEMORY, _LEAST_RECORD_LIMIT_BYTES)
+            record_bytes = min(LARGEST_RECORD_BYTES, share)
         round_seconds = _ROUND_SECONDS.get(self.runner, _CLUSTER_ROUND_SECONDS)
         workers = 1 if self.runner in _ONE_MACHINE_RUNNERS else _CLUSTER_WORKERS
         return Budget(
-            memory, self._options.epsilon, self._options.block_size, record, round_seconds, workers
+            memory,
+            self._options.epsilon,
+            self._options.block_size,
+            record_bytes,
+            round_seconds,
+            workers,
         )
 
     @property
     def folder_option(self) -> str:
-        """The option that says where the rounds' files go on one machine."""
+        """Return the option that says where the rounds' files go on one machine."""
         return "--work-dir" if self._options.work_dir else "--local-tmp-dir"
 
     def room(self) -> Room:
+        """Return this machine's memory and free disk, or no limits for a cluster."""
         if self.runner not in _ONE_MACHINE_RUNNERS:
             return Room()
         named = local_path(self._options.work_dir or self.local_tmp_dir or tempfile.gettempdir())
-        folder = next(p for p in (named.absolute(), *named.absolute().parents) if p.exists())
+        folder = nearest_existing(named.absolute())
         return Room(_machine_memory(), shutil.disk_usage(folder).free, str(folder))
 
     def storage(self) -> Storage:
+        """Return the way to HDFS and S3, with the user's credentials."""
         secrets = ("aws_access_key_id", "aws_secret_access_key", "aws_session_token")
         s3_options = {name: self._values[name] for name in secrets} | self.s3_address()
         return Storage(self._values["hadoop_bin"], s3_options)
 
     def s3_address(self) -> dict[str, Any]:
-        """Where S3 is. Unlike the credentials, this may be shipped to the nodes."""
+        """Return where S3 is. Unlike the credentials, this may be shipped to the nodes."""
         endpoint = self._values["s3_endpoint"]
         if endpoint and "://" not in endpoint:
             endpoint = f"https://{endpoint}"
@@ -110,15 +131,16 @@ class Settings:
 
     def _default_memory(self) -> int:
         if self.runner in _ONE_MACHINE_RUNNERS:
-            # The rest is for the user's other programs, and for caching the rounds' files.
-            return _machine_memory() // 4 // (self.cores if self.runner == "local" else 1)
+            tasks_at_once = self.cores if self.runner == "local" else 1
+            return _machine_memory() // _SHARES_OF_A_MACHINE // tasks_at_once
         container_mb = (self._values["jobconf"] or {}).get("mapreduce.reduce.memory.mb")
         if container_mb is None or not str(container_mb).isdecimal():
             return _CLUSTER_TASK_BYTES
-        return max(int(container_mb) * MIB - REDUCER_OVERHEAD_BYTES, 16 * MIB)
+        return max(int(container_mb) * MIB - REDUCER_OVERHEAD_BYTES, _LEAST_CLUSTER_TASK_BYTES)
 
 
 def _machine_memory() -> int:
+    """Return the machine's memory, or its container's limit if that is less."""
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
     for path in _CGROUP_LIMITS:
         with suppress(OSError, ValueError):  # no such file, or "max"

@@ -13,13 +13,18 @@ _SHIPPED_SUFFIXES = (".py", ".so", ".c", ".h", ".json")
 
 
 def build_archive(folder: Path, with_mrjob: bool) -> Path:
-    """Holds the kernels both built and as source. Python cannot cache bytecode in a zip, so that
-    is there too; a node with another version ignores it."""
-    ours, theirs = Path(mrjobs.__file__).parent, Path(mrjob.__file__).parent
+    """Write the zip into `folder`, and return its path.
+
+    It holds the kernels both built and as source. Python cannot cache bytecode in a zip, so that is
+    there too; a node with another version ignores it.
+    """
+    ours = Path(mrjobs.__file__).parent
+    theirs = Path(mrjob.__file__).parent
     files = {ours: [path for path in ours.rglob("*") if path.suffix in _SHIPPED_SUFFIXES]}
     if with_mrjob:
         files[theirs] = [*theirs.glob("*.py"), *theirs.glob("fs/*.py"), *theirs.glob("logs/*.py")]
-    archive, compiled = folder / ARCHIVE_NAME, folder / "compiled.pyc"
+    archive = folder / ARCHIVE_NAME
+    compiled = folder / "compiled.pyc"
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as zipped:
         for package, paths in files.items():
             for path in sorted(paths):

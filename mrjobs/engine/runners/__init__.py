@@ -17,6 +17,7 @@ _RUNNERS = {
 
 
 def runner_class(alias: str) -> Any:
+    """Import and return the runner that `-r` names."""
     if alias not in _RUNNERS:
         raise InputError(f"-r {alias} is not supported; use one of {', '.join(_RUNNERS)}")
     base_module, name = _RUNNERS[alias]

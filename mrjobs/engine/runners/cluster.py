@@ -13,12 +13,14 @@ log = logging.getLogger("mrjobs")
 
 
 class ClusterRunner(Launcher, MRJobBinRunner):
+    """This is the base of the runners whose tasks may run on other machines."""
+
     @cached_property
     def _archive(self) -> str:
         return str(build_archive(self._local_folder, with_mrjob=self._bootstrap_mrjob()))
 
     def _py_files(self) -> list[str]:
-        """Without mrjob's own zip, which ours includes."""
+        """Return the user's Python files without mrjob's own zip, which ours includes."""
         return list(self._opts["py_files"])
 
     def _free(self, location: str) -> None:

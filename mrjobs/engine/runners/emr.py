@@ -3,11 +3,12 @@
 import hashlib
 import logging
 import time
-from collections.abc import Iterator
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from boto3.exceptions import Boto3Error
 from botocore.exceptions import BotoCoreError, ClientError
@@ -20,10 +21,7 @@ from mrjobs.engine.launch.settings import DEPLOY_FOLDER
 from mrjobs.engine.runners.emr_roles import MANAGED_TAG, Roles, ensure_roles
 from mrjobs.engine.runners.streaming import StreamingRunner
 from mrjobs.errors import InputError, RunError
-from mrjobs.formats.storage.stores import scheme, split_s3
-
-if TYPE_CHECKING:
-    from mrjobs.engine.job import AnyJob
+from mrjobs.formats.storage.stores import Storage, scheme, split_s3
 
 log = logging.getLogger("mrjobs")
 
@@ -32,6 +30,8 @@ _POLLS_FOR_NEW_ROLES = 3  # IAM takes some seconds to tell EMR of them
 
 
 class EMRRunner(StreamingRunner, EMRJobRunner):
+    """This runner rents a cluster, adds a step at a time, and ends the cluster."""
+
     _cluster_id: str | None
 
     def __init__(self, **options: Any) -> None:
@@ -42,22 +42,24 @@ class EMRRunner(StreamingRunner, EMRJobRunner):
 
     @property
     def _workspace(self) -> str:
-        """On S3, where the launcher can see it and it outlives the cluster."""
+        """Return a place on S3, which the launcher can see and which outlives the cluster."""
         return str(self._cloud_tmp_dir).rstrip("/")
 
     @classmethod
-    def check_destinations(cls, job: "AnyJob") -> None:
+    def check_destinations(
+        cls, options: Namespace, storage: Storage, suffixes: Sequence[str]
+    ) -> None:
         for option, location in (
-            ("-o", job.options.output_dir),
-            ("--step-output-dir", job.options.step_output_dir),
-            ("--work-dir", job.options.work_dir),
+            ("-o", options.output_dir),
+            ("--step-output-dir", options.step_output_dir),
+            ("--work-dir", options.work_dir),
         ):
             if location and scheme(location) != "s3":
                 raise InputError(f"{option} {location}: on EMR this must be an s3:// URI")
-        for location in job.options.args:
+        for location in options.args:
             if scheme(location) not in ("file", "s3"):
                 raise InputError(f"{location}: on EMR, input must be local or on S3")
-        super().check_destinations(job)
+        super().check_destinations(options, storage, suffixes)
 
     def run(self) -> None:
         with _aws_errors():
@@ -75,7 +77,7 @@ class EMRRunner(StreamingRunner, EMRJobRunner):
         self._wait_for_s3_eventual_consistency()
 
     def _add_our_bootstrap(self) -> None:
-        """After the user's commands, which may be what installs their Python."""
+        """Add our script after the user's commands, which may be what installs their Python."""
         script, archive = (
             {"type": "file", "path": str(path), "name": None}
             for path in (DEPLOY_FOLDER / "bootstrap.sh", self._archive)
@@ -87,7 +89,7 @@ class EMRRunner(StreamingRunner, EMRJobRunner):
 
     @cached_property
     def _node_library(self) -> str:
-        """Named after its source, since a reused cluster may have another version's."""
+        """Name the nodes' kernels after their source, as a reused cluster may have others."""
         sources = sorted(Path(kernels.__file__).with_name("c").glob("*/*.[ch]"))
         digest = hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()
         return f"/opt/mrjobs/native-{digest[:12]}.so"
@@ -96,7 +98,7 @@ class EMRRunner(StreamingRunner, EMRJobRunner):
         return {"MRJOBS_LIBRARY": self._node_library} | dict(super()._cmdenv())
 
     def _execute(self, numbers: range) -> None:
-        """With one step pending at a time, EMR's limit of 256 never applies."""
+        """Run one step. With one pending at a time, EMR's limit of 256 never applies."""
         [self._step_number] = numbers
         is_first = not self._step_counters
         if not is_first:
@@ -113,10 +115,11 @@ class EMRRunner(StreamingRunner, EMRJobRunner):
         )
 
     def _steps_to_submit(self) -> list[dict[str, Any]]:
-        setup: list[dict[str, Any]] = (
-            [self._build_master_node_setup_step()] if self._master_node_setup_script_path else []
-        )
-        return [*setup, self._build_step(self._step_number)]
+        steps = []
+        if self._master_node_setup_script_path:
+            steps.append(self._build_master_node_setup_step())
+        steps.append(self._build_step(self._step_number))
+        return steps
 
     def _why_it_failed(self) -> str:
         step = self.make_emr_client().describe_step(
@@ -133,7 +136,9 @@ class EMRRunner(StreamingRunner, EMRJobRunner):
 
     @cached_property
     def _roles(self) -> Roles:
-        service_role, profile = self._opts["iam_service_role"], self._opts["iam_instance_profile"]
+        """Return the user's roles, or else ours, with access to the buckets of this run."""
+        service_role = self._opts["iam_service_role"]
+        profile = self._opts["iam_instance_profile"]
         if service_role or profile:
             return Roles(service_role or Roles.service_role, profile or Roles.instance_profile)
         read = [file.location for source in self._job.spec.inputs for file in source.files]
@@ -153,6 +158,7 @@ class EMRRunner(StreamingRunner, EMRJobRunner):
         return self._roles.instance_profile
 
     def _cluster_kwargs(self, persistent: bool = False) -> dict[str, Any]:
+        """Return mrjob's request for a cluster, mended so that it lasts and is tagged in time."""
         request: dict[str, Any] = super()._cluster_kwargs(persistent)
         # mrjob leaves this out, and then the cluster would end after the first step.
         request["Instances"].setdefault("KeepJobFlowAliveWhenNoSteps", True)
@@ -162,20 +168,20 @@ class EMRRunner(StreamingRunner, EMRJobRunner):
         tags = {MANAGED_TAG: "true", **self._opts["tags"]}
         tags |= {tag["Key"]: tag["Value"] for tag in request.get("Tags", ())}
         request["Tags"] = [{"Key": key, "Value": value} for key, value in tags.items()]
-        request = self._add_extra_cluster_params(request) | {"Tags": request["Tags"]}
+        request = dict(self._add_extra_cluster_params(request), Tags=request["Tags"])
         log.info("%s", self._rental(request))
         return request
 
     def _rental(self, request: dict[str, Any]) -> str:
+        """Say what a request for a cluster rents, and for how long."""
         groups = [
             f"{group['InstanceCount']} x {group['InstanceType']} ({group['InstanceRole'].lower()})"
             for group in request["Instances"].get("InstanceGroups", ())
-        ] + [
-            f"{fleet.get('TargetOnDemandCapacity', 0) + fleet.get('TargetSpotCapacity', 0)} "
-            + "units of "
-            + " or ".join(kind["InstanceType"] for kind in fleet["InstanceTypeConfigs"])
-            for fleet in request["Instances"].get("InstanceFleets", ())
         ]
+        for fleet in request["Instances"].get("InstanceFleets", ()):
+            units = fleet.get("TargetOnDemandCapacity", 0) + fleet.get("TargetSpotCapacity", 0)
+            kinds = " or ".join(kind["InstanceType"] for kind in fleet["InstanceTypeConfigs"])
+            groups.append(f"{units} units of {kinds}")
         until = "it is idle" if self._opts["pool_clusters"] else "this run ends"
         return (
             f"renting {', '.join(groups)} with {request.get('ReleaseLabel')} in "
@@ -199,7 +205,9 @@ class EMRRunner(StreamingRunner, EMRJobRunner):
                 log.critical(
                     "the cluster may still be running (%s); end it with: "
                     "aws emr terminate-clusters --region %s --cluster-ids %s",
-                    *(error, self._opts["region"], self._cluster_id),
+                    error,
+                    self._opts["region"],
+                    self._cluster_id,
                 )
 
     def _cleanup_cloud_tmp(self) -> None:

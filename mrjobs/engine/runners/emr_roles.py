@@ -14,19 +14,22 @@ log = logging.getLogger("mrjobs")
 # The current service policy lets EMR manage only what carries this tag.
 MANAGED_TAG = "for-use-with-amazon-emr-managed-policies"
 
-_SERVICE_ROLE, _NODE_ROLE = "mrjobs-emr-service", "mrjobs-emr-node"
+_SERVICE_ROLE = "mrjobs-emr-service"
+_NODE_ROLE = "mrjobs-emr-node"
 _SERVICE_POLICY = "policy/service-role/AmazonEMRServicePolicy_v2"
 
 
 @dataclass(frozen=True)
 class Roles:
+    """These are the roles of EMR itself and of the nodes. The defaults are AWS's standard two."""
+
     service_role: str = "EMR_DefaultRole_V2"
     instance_profile: str = "EMR_EC2_DefaultRole"
     are_new: bool = False
 
 
 def ensure_roles(iam: Any, read_buckets: Iterable[str], write_buckets: Iterable[str]) -> Roles:
-    """Our two roles, created if need be; or AWS's standard two, for a user who may not use IAM."""
+    """Return our two roles, created if need be, or AWS's for a user who may not use IAM."""
     try:
         return _ensure_roles(iam, set(read_buckets), set(write_buckets))
     except ClientError as error:
@@ -36,16 +39,20 @@ def ensure_roles(iam: Any, read_buckets: Iterable[str], write_buckets: Iterable[
     log.warning(
         "warning: you may not manage IAM roles, so the cluster uses %s and %s; its subnet and "
         "security groups need the tag %s=true",
-        *(roles.service_role, roles.instance_profile, MANAGED_TAG),
+        roles.service_role,
+        roles.instance_profile,
+        MANAGED_TAG,
     )
     return roles
 
 
 def _ensure_roles(iam: Any, read_buckets: set[str], write_buckets: set[str]) -> Roles:
+    """Create the roles that are missing, and grant both what this run needs."""
     node_arn, node_is_new = _ensure_role(iam, _NODE_ROLE, "ec2.amazonaws.com")
     arn = ":".join(node_arn.split(":")[:2])  # with this account's partition
     for bucket in sorted(read_buckets | write_buckets):
-        actions, name = ["s3:GetBucketLocation", "s3:ListBucket", "s3:GetObject"], f"read-{bucket}"
+        actions = ["s3:GetBucketLocation", "s3:ListBucket", "s3:GetObject"]
+        name = f"read-{bucket}"
         if bucket in write_buckets:
             actions += ["s3:PutObject", "s3:DeleteObject", "s3:*MultipartUpload*"]
             name = f"write-{bucket}"
@@ -60,9 +67,9 @@ def _ensure_roles(iam: Any, read_buckets: set[str], write_buckets: set[str]) -> 
     iam.attach_role_policy(RoleName=_SERVICE_ROLE, PolicyArn=f"{arn}:iam::aws:{_SERVICE_POLICY}")
     # That policy reaches only tagged networks and EMR_EC2_DefaultRole. Granting the same actions
     # on the others spares us from tagging the user's VPC.
-    subnets, groups, vpcs = (
-        f"{arn}:ec2:*:*:{kind}/*" for kind in ("subnet", "security-group", "vpc")
-    )
+    subnets = f"{arn}:ec2:*:*:subnet/*"
+    groups = f"{arn}:ec2:*:*:security-group/*"
+    vpcs = f"{arn}:ec2:*:*:vpc/*"
     launching = ["CreateNetworkInterface", "RunInstances", "CreateFleet", "CreateLaunchTemplate*"]
     _grant(
         iam,
@@ -77,7 +84,7 @@ def _ensure_roles(iam: Any, read_buckets: set[str], write_buckets: set[str]) -> 
 
 
 def _ensure_role(iam: Any, name: str, service: str) -> tuple[str, bool]:
-    """The role's ARN, and whether it had to be created."""
+    """Return the role's ARN, and whether it had to be created."""
     with suppress(iam.exceptions.NoSuchEntityException):
         return iam.get_role(RoleName=name)["Role"]["Arn"], False
     trust = {"Effect": "Allow", "Principal": {"Service": service}, "Action": "sts:AssumeRole"}

@@ -25,9 +25,12 @@ log = logging.getLogger("mrjobs")
 _PATIENCE_SECONDS = 90
 _KILL_SECONDS = 60
 _LINES_KEPT = 6
+_LONGEST_LINE_KEPT = 500
 
 
 class HadoopRunner(StreamingRunner, HadoopJobRunner):
+    """This runner submits each step with `hadoop jar`, and follows what that prints."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self._has_started = False
@@ -56,7 +59,7 @@ class HadoopRunner(StreamingRunner, HadoopJobRunner):
         super()._prepare()
 
     def _dest_in_wd_mirror(self, path: str, name: str) -> str:
-        """Submitting a job uploads its local files, so mrjob need not `fs -put` each first."""
+        """Leave a file where it is: submitting a job uploads it, so mrjob need not do so."""
         return path if is_remote(path) else Path(path.removeprefix("file://")).absolute().as_uri()
 
     def _execute(self, numbers: range) -> None:
@@ -79,19 +82,19 @@ class HadoopRunner(StreamingRunner, HadoopJobRunner):
         ) as client:
             try:
                 assert client.stdout is not None
-                account = _interpret_hadoop_jar_command_stderr(output.watch(client.stdout))
+                outcome = _interpret_hadoop_jar_command_stderr(output.watch(client.stdout))
             except BaseException:
                 client.terminate()
                 self._kill(output.job_id)
                 raise
-        self._step_counters.append(account.get("counters", {}))
+        self._step_counters.append(outcome.get("counters", {}))
         if client.returncode:
-            attempts = [error["hadoop_error"]["message"] for error in account.get("errors", ())]
+            attempts = [error["hadoop_error"]["message"] for error in outcome.get("errors", ())]
             last_attempt = _without_stack(attempts[-1].splitlines()) if attempts else ()
             raise StepFailedException("\n".join(dict.fromkeys([*last_attempt, *output.last_lines])))
 
     def _kill(self, job_id: str | None) -> None:
-        """Ending the client leaves its job running on the cluster."""
+        """Kill the job, which would otherwise go on running after its client has ended."""
         if job_id and not job_id.startswith("job_local"):
             log.warning("killing %s", job_id)
             with suppress(subprocess.TimeoutExpired):
@@ -104,13 +107,14 @@ class HadoopRunner(StreamingRunner, HadoopJobRunner):
 
 
 class _ClientOutput:
-    """Follows what `hadoop jar` prints."""
+    """This follows what `hadoop jar` prints, for the job's id and its last complaints."""
 
     def __init__(self) -> None:
         self.job_id: str | None = None
         self.last_lines: deque[str] = deque(maxlen=_LINES_KEPT)
 
     def watch(self, lines: Iterable[bytes]) -> Iterator[str]:
+        """Yield the client's lines as text, and warn if its job is slow to start."""
         # Hadoop itself waits for a node, or for its resource manager, for ever and in silence.
         impatience = threading.Timer(_PATIENCE_SECONDS, self._explain_wait)
         impatience.start()
@@ -138,5 +142,7 @@ class _ClientOutput:
 
 
 def _without_stack(lines: list[str]) -> list[str]:
-    """Leaves out Java's stack frames, and the counters, which are indented too."""
-    return [line[:500] for line in lines if line.strip() and not line.startswith("\t")]
+    """Leave out Java's stack frames, and the counters, which are indented too."""
+    return [
+        line[:_LONGEST_LINE_KEPT] for line in lines if line.strip() and not line.startswith("\t")
+    ]

@@ -13,6 +13,8 @@ _STDERR_SHOWN = 2000
 
 
 class LocalRunner(OneMachineRunner, LocalMRJobRunner):
+    """This runner starts a process for each task, on this machine."""
+
     @property
     def _parallel_tasks(self) -> int:
         return self._job.settings.cores
@@ -22,21 +24,22 @@ class LocalRunner(OneMachineRunner, LocalMRJobRunner):
         self._create_setup_wrapper_scripts()
 
     def _bootstrap_mrjob(self) -> bool:
-        """Only for another Python than ours; it costs every task a second interpreter."""
+        """Ship mrjob only to another Python than ours: it costs each task a second interpreter."""
         if self._opts["bootstrap_mrjob"] is None:
             return bool(self._opts["python_bin"] or self._opts["task_python_bin"])
         return bool(self._opts["bootstrap_mrjob"])
 
     def _env_for_task(self, task_type: str, step_num: int, *args: object) -> dict[str, str]:
-        cores, cost = self._parallel_tasks, self._job.schedule[step_num].cost
+        cost = self._job.schedule[step_num].cost
+        threads = max(1, self._parallel_tasks // cost.machines) if cost else 1
         ours = {
             "MRJOBS_HOME": str(Path(mrjobs.__file__).parents[1]),
-            "MRJOBS_THREADS": str(max(1, cores // cost.machines) if cost else 1),
+            "MRJOBS_THREADS": str(threads),
         }
         return ours | dict(super()._env_for_task(task_type, step_num, *args))
 
     def _run_multiple(self, tasks: Iterable[Callable[[], None]], _: object = None) -> None:
-        """Threads suffice to wait for subprocesses; mrjob's pool would fork a threaded process."""
+        """Wait for the tasks on threads, where mrjob's pool would fork a threaded process."""
         with ThreadPoolExecutor(self._parallel_tasks) as pool:
             list(pool.map(lambda task: task(), tasks))
 

@@ -3,25 +3,26 @@
 import os
 import shutil
 import subprocess
-from collections.abc import Callable
+from argparse import Namespace
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mrjob.sim import SimMRJobRunner, _sort_lines_in_memory
 
 from mrjobs.engine.launch.launcher import Launcher
 from mrjobs.errors import InputError, RunError
 from mrjobs.formats.records.packets import part_files, referenced_files
-from mrjobs.formats.storage.stores import is_remote
+from mrjobs.formats.storage.stores import Storage, is_remote
 from mrjobs.planning.budget import KIB, MIB
 
-if TYPE_CHECKING:
-    from mrjobs.engine.job import AnyJob
-
 _SLOW_TO_REMOVE_BYTES = MIB
+_SORT_BUFFERS_IN_MEMORY = 4  # sorting may use a quarter of --memory
 
 
 class OneMachineRunner(Launcher, SimMRJobRunner):
+    """This is the base of the runners that simulate Hadoop on this machine."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self._being_removed: set[str] = set()
@@ -35,10 +36,12 @@ class OneMachineRunner(Launcher, SimMRJobRunner):
         return str(self._local_folder)
 
     @classmethod
-    def check_destinations(cls, job: "AnyJob") -> None:
-        if is_remote(job.options.work_dir or ""):
-            raise InputError(f"--work-dir {job.options.work_dir}: on one machine, name a local one")
-        super().check_destinations(job)
+    def check_destinations(
+        cls, options: Namespace, storage: Storage, suffixes: Sequence[str]
+    ) -> None:
+        if is_remote(options.work_dir or ""):
+            raise InputError(f"--work-dir {options.work_dir}: on one machine, name a local one")
+        super().check_destinations(options, storage, suffixes)
 
     def _execute(self, numbers: range) -> None:
         [number] = numbers
@@ -54,7 +57,8 @@ class OneMachineRunner(Launcher, SimMRJobRunner):
             self._remove_arrays(set(os.listdir(folder)) - needed)
 
     def _remove_arrays(self, names: set[str]) -> None:
-        for path in {f"{self._job.spec.array_folder}/{x}" for x in names} - self._being_removed:
+        paths = {f"{self._job.spec.array_folder}/{name}" for name in names}
+        for path in paths - self._being_removed:
             if os.path.getsize(path) < _SLOW_TO_REMOVE_BYTES:
                 os.remove(path)
             else:
@@ -68,11 +72,11 @@ class OneMachineRunner(Launcher, SimMRJobRunner):
         return os.path.abspath(self._slice_output)
 
     def _get_local_tmp_dir(self) -> str:
-        """Absolute, since tasks run in directories of their own."""
+        """Return an absolute path, since tasks run in directories of their own."""
         return os.path.abspath(str(super()._get_local_tmp_dir()))
 
     def _num_cores(self) -> float:
-        """mrjob starts two tasks for each of these, and starting one is not free."""
+        """Return half the tasks to start, since mrjob starts two a core, and none is free."""
         return self._parallel_tasks / 2
 
     def _log_counters(self, step_num: int) -> None:
@@ -85,8 +89,8 @@ class OneMachineRunner(Launcher, SimMRJobRunner):
         return self._sort
 
     def _sort(self, inputs: list[str], output: str) -> None:
-        """mrjob's inline runner sorts in memory, however large the shuffle."""
-        allowance = max(self._job.spec.budget.memory_bytes // 4, MIB)
+        """Sort a large shuffle on disk, where mrjob's inline runner would use memory."""
+        allowance = max(self._job.spec.budget.memory_bytes // _SORT_BUFFERS_IN_MEMORY, MIB)
         own_command = self._opts.get("sort_bin")
         if not own_command and sum(map(os.path.getsize, inputs)) <= allowance // 2:
             _sort_lines_in_memory(inputs, output)

@@ -17,19 +17,22 @@ from mrjob.spark.runner import SparkMRJobRunner
 from mrjob.step import StepFailedException
 from mrjob.util import cmd_line
 
-from mrjobs.engine.launch.launcher import as_uri
 from mrjobs.engine.runners.cluster import ClusterRunner
 from mrjobs.engine.steps.schedule import Schedule
 from mrjobs.errors import InputError
+from mrjobs.formats.storage.stores import as_uri
 
 log = logging.getLogger("mrjobs")
 
 # Spark keeps an application's shuffles until it ends, and plans recursively.
 _MOST_STEPS_IN_A_SLICE = 16
 _LINES_KEPT = 4
+_LONGEST_LINE_KEPT = 500
 
 
 class SparkRunner(ClusterRunner, SparkMRJobRunner):
+    """This runner gives each slice of steps to `spark-submit`, with `_spark_driver.py`."""
+
     @property
     def _workspace(self) -> str:
         location = str(self._spark_tmp_dir)
@@ -41,7 +44,7 @@ class SparkRunner(ClusterRunner, SparkMRJobRunner):
         self._copy_files_to_wd_mirror()
 
     def _wd_mirror(self) -> str:
-        """Always local: spark-submit uploads what it is given."""
+        """Return a local folder, since spark-submit uploads what it is given."""
         return str(self._local_folder / "wd-mirror")
 
     def _py_files(self) -> list[str]:
@@ -52,7 +55,7 @@ class SparkRunner(ClusterRunner, SparkMRJobRunner):
         return [sys.executable] if on_this_machine else list(super()._default_python_bin(local))
 
     def _spark_submit_bin_dirs(self) -> Iterator[str | None]:
-        """$SPARK_HOME, then the pyspark that is installed beside us, then mrjob's guesses."""
+        """Yield the folder of the pyspark beside us unless $SPARK_HOME is set, then mrjob's."""
         pyspark = find_spec("pyspark")
         if pyspark and pyspark.origin and "SPARK_HOME" not in os.environ:
             yield str(Path(pyspark.origin).with_name("bin"))
@@ -60,10 +63,13 @@ class SparkRunner(ClusterRunner, SparkMRJobRunner):
 
     def _slice_from(self, steps: Schedule, first: int) -> range:
         stop = min(len(steps), first + _MOST_STEPS_IN_A_SLICE)
-        return range(first, next((n + 1 for n in range(first, stop) if steps[n].verdict), stop))
+        for number in range(first, stop):
+            if steps[number].verdict:
+                return range(first, number + 1)
+        return range(first, stop)
 
     def _jobconf_for_step(self, step_num: int) -> dict[str, str]:
-        """What becomes spark-submit's --conf, which takes no Hadoop settings."""
+        """Return what becomes spark-submit's --conf, which takes no Hadoop settings."""
         settings = {"spark.app.name": self._label(), **super()._jobconf_for_step(step_num)}
         return {name: value for name, value in settings.items() if name.startswith("spark.")}
 
@@ -80,7 +86,7 @@ class SparkRunner(ClusterRunner, SparkMRJobRunner):
                 for line in driver.stdout or ():
                     log.debug("  %s", line.rstrip())
                     if re.search(r"ERROR|Error|Exception|not found|not set", line):
-                        complaints.append(line.strip()[:500])
+                        complaints.append(line.strip()[:_LONGEST_LINE_KEPT])
             except BaseException:
                 driver.terminate()
                 raise
@@ -90,21 +96,19 @@ class SparkRunner(ClusterRunner, SparkMRJobRunner):
         self._step_counters += json.loads(totals.read_bytes())
 
     def _driver_arguments(self, numbers: range, counters: str) -> list[str]:
-        reducers = [
-            ClusterRunner._jobconf_for_step(self, n)["mapreduce.job.reduces"] for n in numbers
-        ]
-        # Spark reaches S3 only as s3a, except on EMR, where that works too.
-        source, target, counters = (
-            re.sub("^s3://", "s3a://", as_uri(location))
-            for location in (self._slice_input, self._slice_output, counters)
-        )
-        most_files = ["--max-output-files", str(self._max_output_files)]
-        return [
+        settings = (ClusterRunner._jobconf_for_step(self, number) for number in numbers)
+        reducers = [jobconf["mapreduce.job.reduces"] for jobconf in settings]
+        arguments = [
             *self._mr_job_extra_args(local=not self._spark_driver_has_own_wd()),
-            *("--input", source, "--output", target, "--counters", counters),
-            *("--first-step", str(numbers[0]), "--reducers", *reducers),
-            *(most_files if self._max_output_files else ()),
+            *("--input", _spark_uri(self._slice_input)),
+            *("--output", _spark_uri(self._slice_output)),
+            *("--counters", _spark_uri(counters)),
+            *("--first-step", str(numbers[0])),
+            *("--reducers", *reducers),
         ]
+        if self._max_output_files:
+            arguments += ["--max-output-files", str(self._max_output_files)]
+        return arguments
 
     def _submit(self, command: list[str], step_num: int) -> "subprocess.Popen[Any]":
         try:
@@ -123,5 +127,10 @@ class SparkRunner(ClusterRunner, SparkMRJobRunner):
             ) from None
 
     def _cleanup_cloud_tmp(self) -> None:
-        """mrjob never removes Spark's temporary directory."""
+        """Remove Spark's temporary directory, which mrjob never does."""
         self._remove_workspace()
+
+
+def _spark_uri(location: str) -> str:
+    """Spell a location for Spark, which reaches S3 only as s3a, except on EMR, where both work."""
+    return re.sub("^s3://", "s3a://", as_uri(location))

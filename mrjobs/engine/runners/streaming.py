@@ -7,6 +7,8 @@ from mrjobs.errors import InputError
 
 
 class StreamingRunner(ClusterRunner):
+    """This is the base of the Hadoop and EMR runners."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         for name, value in self._opts["cmdenv"].items():
@@ -26,4 +28,4 @@ class StreamingRunner(ClusterRunner):
         return {"mapreduce.job.name": name} | super()._jobconf_for_step(step_num)
 
     def _log_counters(self, *_: object) -> None:
-        """mrjob would search the logs for counters that it lacks, and we need none."""
+        """Do nothing, where mrjob would search the logs for counters that we do not need."""

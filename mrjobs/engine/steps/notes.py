@@ -35,23 +35,28 @@ def with_trailer(
     count: Callable[[str, str], None],
     is_measured: bool,
 ) -> Iterator[tuple[str, Packet]]:
-    """A task's output, with its notes moved to a trailer and to counters."""
+    """Yield a task's output, with its notes moved to a trailer and to counters."""
     notes: dict[str, Any] = {_FINISHED: 0}
     if warning := fallback_warning():
         notes[KERNEL_WARNING] = warning[:_LONGEST_DETAIL]
-    packets = machines = words = size_bytes = 0
+    packets = 0
+    machines = 0
+    most_words = 0
+    size_bytes = 0
     for key, item in output:
         if isinstance(item, Note):
             notes[item.name] = min(item.detail, notes.get(item.name, item.detail))
         elif isinstance(item, Load):
-            machines, size_bytes = machines + item.is_machine, size_bytes + item.size_bytes
-            words = max(words, item.words * item.is_machine)
+            size_bytes += item.size_bytes
+            if item.is_machine:
+                machines += 1
+                most_words = max(most_words, item.words)
         else:
             packets += 1
             yield key, item
     for name in notes:
         count(COUNTER_GROUP, name)
-    usage = [machines, words, size_bytes, _peak_resident_bytes()] if is_measured else None
+    usage = [machines, most_words, size_bytes, _peak_resident_bytes()] if is_measured else None
     yield TRAILER, trailer(packets, notes, usage)
 
 
@@ -64,15 +69,17 @@ def _peak_resident_bytes() -> int:
 
 
 class StepNotes:
-    """The notes of a finished step."""
+    """These are the notes of a finished step, as the launcher and a verdict read them."""
 
     def __init__(self, counters: dict[str, dict[str, int]], store: Store, output: str) -> None:
         self._counted = set(counters.get(COUNTER_GROUP, ()))
-        self._store, self._output = store, output
+        self._store = store
+        self._output = output
         self._told: list[Note] = []
 
     @cached_property
     def names(self) -> set[str]:
+        """Return the names of the notes that any task made."""
         if _FINISHED in self._counted:
             return self._counted
         return {name for fields in self._trailers for name in fields["notes"]}
@@ -84,15 +91,17 @@ class StepNotes:
         return min(fields["notes"][name] for fields in self._trailers if name in fields["notes"])
 
     def tell(self, note: Note) -> None:
+        """Show the user a warning or a remark."""
         self._told.append(note)
 
     def messages(self, known: Container[str]) -> dict[str, str]:
-        """The warnings and remarks whose names are not yet `known`."""
+        """Return the warnings and remarks whose names are not yet `known`."""
         names = (name for name in sorted(self.names) if name.startswith((WARNING, REMARK)))
         found = {name: self[name] for name in names if name not in known}
         return found | {note.name: note.detail for note in self._told}
 
     def usage(self, number: int, seconds: float) -> Usage:
+        """Add up what the tasks measured, as the usage of round `number`."""
         tasks = [fields["usage"] for fields in self._trailers if "usage" in fields]
         machines, words, size_bytes, resident = zip([0] * 4, *tasks, strict=True)
         return Usage(number, sum(machines), max(words), sum(size_bytes), max(resident), seconds)

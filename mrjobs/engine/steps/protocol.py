@@ -8,7 +8,7 @@ _SUFFIX_LENGTH = 4  # in base 31: enough for 460,000 reducers
 
 
 def hadoop_hash(key: bytes) -> int:
-    """What Hadoop's default partitioner takes modulo the number of reducers."""
+    """Return what Hadoop's default partitioner takes modulo the number of reducers."""
     value = 1
     for byte in key:
         value = (31 * value + byte) & 0xFFFFFFFF
@@ -17,21 +17,23 @@ def hadoop_hash(key: bytes) -> int:
 
 @lru_cache(maxsize=2**12)
 def spell_key(machine: int, reducers: int) -> bytes:
-    """The machine's number, with a suffix that lands it on reducer `machine % reducers`.
+    """Return the machine's number, with a suffix that lands it on reducer `machine % reducers`.
 
-    Left to itself the hash clumps small numbers. It is linear in the key's bytes, so the suffix
-    is the distance to the wanted remainder, written in base 31.
+    Left to itself the hash clumps small numbers. It is linear in the key's bytes, so the suffix is
+    the distance to the wanted remainder, written in base 31.
     """
-    prefix, wanted = b"%d:" % machine, machine % reducers
+    prefix = b"%d:" % machine
+    wanted = machine % reducers
     start = hadoop_hash(prefix + b"A" * _SUFFIX_LENGTH)
     distance = (wanted - start) % reducers
-    if start + distance >= 2**31:
+    if start + distance >= 2**31:  # the hash wraps round to 0
         distance = 2**31 - start + wanted
     places = reversed(range(_SUFFIX_LENGTH))
     return prefix + bytes(ord("A") + distance // 31**place % 31 for place in places)
 
 
 def machine_of(key: bytes) -> int:
+    """Return the machine whose key this is."""
     return int(key.partition(b":")[0])
 
 
@@ -39,11 +41,14 @@ class PacketProtocol:
     """Keys are machine numbers on the way to reducers, and packets' names on the way out."""
 
     def __init__(self, codec: LineCodec, reducers: int = 1) -> None:
-        self._codec, self._reducers = codec, reducers
+        self._codec = codec
+        self._reducers = reducers
 
     def read(self, line: bytes) -> tuple[bytes, Packet]:
+        """Return a line's key and packet."""
         return self._codec.read(line)
 
     def write(self, key: int | str, packet: Packet) -> bytes:
+        """Return the line for a machine's number or a name, and a packet."""
         spelled = key.encode() if isinstance(key, str) else spell_key(key, self._reducers)
         return self._codec.write(spelled, packet)

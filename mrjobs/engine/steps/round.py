@@ -16,12 +16,16 @@ from mrjobs.planning.budget import Cost
 from mrjobs.planning.containers import carrier_count, scan_jobconf, shuffle_jobconf
 
 # Notes whose names start like these are shown to the user, once each.
-WARNING, REMARK = "warning: ", "remark: "
+WARNING = "warning: "
+REMARK = "remark: "
 
 
 @dataclass(frozen=True)
 class Note:
-    """A word from a task to the launcher. Of several details under one name, the least is kept."""
+    """A note is a short message from a task to the launcher.
+
+    Of several details under one name, the least is kept.
+    """
 
     name: str
     detail: Any = 0  # a short JSON value
@@ -29,23 +33,24 @@ class Note:
 
 @dataclass
 class Load:
-    """What one reducer key was sent. A packet's words are the entries of its first array."""
+    """A load is what one reducer key was sent. A packet's words are its first array's entries."""
 
     is_machine: bool
     words: int = 0
     size_bytes: int = 0
 
     def counting(self, packets: Iterator[Packet]) -> Iterator[Packet]:
+        """Yield the packets, and add each to the load."""
         for packet in packets:
-            self.words += prod(packet.arrays[0].shape) if packet.arrays else 0
-            self.size_bytes += sum(
-                prod(a.shape) * np.dtype(a.dtype).itemsize for a in packet.arrays
-            )
+            if packet.arrays:
+                self.words += prod(packet.arrays[0].shape)
+            for array in packet.arrays:
+                self.size_bytes += prod(array.shape) * np.dtype(array.dtype).itemsize
             yield packet
 
 
 class Notes(Protocol):
-    """The notes of one round."""
+    """These are the notes of one round, by name."""
 
     def __contains__(self, name: str) -> bool: ...
 
@@ -64,14 +69,14 @@ Verdict = Callable[[Notes], int]
 
 
 class Everything:
-    """For a last round, which leaves nothing to pass through."""
+    """This contains every name. A last round `reads` it, to leave nothing to pass through."""
 
     def __contains__(self, name: object) -> bool:
         return True
 
 
 class Step(MRStep):
-    """What the launcher needs of any step."""
+    """A step is a round or a scan, with what the launcher needs of either."""
 
     title: str
     cost: Cost | None = None
@@ -80,8 +85,10 @@ class Step(MRStep):
 
 
 class Round(Step):
-    """`route` sends each packet to machines, numbered from 0 without gaps so that they spread
-    evenly over reducers; `work` is what a machine does with its packets.
+    """A round routes packets to machines, which then work on them.
+
+    `route` sends each packet to machines, numbered from 0 without gaps so that they spread evenly
+    over reducers. `work` is what a machine does with its packets.
 
     Packets whose names are not in `reads` pass through for a later round, and so does a copy of
     those in `keeps`, under the name that it gives.
@@ -98,26 +105,33 @@ class Round(Step):
         reads: Container[str],
         keeps: Mapping[str, str] | None = None,
     ) -> None:
-        self.title, self.cost, self.keeps = title, cost, dict(keeps or {})
+        self.title = title
+        self.cost = cost
+        self.keeps = dict(keeps or {})
 
         def mapper(_: bytes, packet: Packet) -> Iterable[tuple[int, Packet]]:
-            if packet.name in reads:
-                yield from (
-                    route(packet) if cost.bundle == 1 else _bundled(route(packet), cost.bundle)
-                )
-            if packet.name not in reads or packet.name in self.keeps:
+            is_read = packet.name in reads
+            if is_read and cost.bundle == 1:
+                yield from route(packet)
+            elif is_read:
+                yield from _bundled(route(packet), cost.bundle)
+            if not is_read or packet.name in self.keeps:
+                # The keys after the machines' only carry packets through.
                 carrier = crc32(repr(packet.fields).encode()) % carrier_count(self.cost)
-                yield (
-                    cost.machines + carrier,
-                    packet.renamed(self.keeps.get(packet.name, packet.name)),
-                )
+                name = self.keeps.get(packet.name, packet.name)
+                yield cost.machines + carrier, packet.renamed(name)
 
         def reducer(key: bytes, packets: Iterator[Packet]) -> Iterator[tuple[str, object]]:
             load = Load(is_machine=machine_of(key) < cost.machines)
             counted = load.counting(packets)
-            for group in _unbundled(counted) if load.is_machine and cost.bundle > 1 else [counted]:
-                yield from _keyed(work(group) if load.is_machine else group)
-            deque(counted, maxlen=0)
+            if not load.is_machine:
+                yield from _keyed(counted)
+            elif cost.bundle == 1:
+                yield from _keyed(work(counted))
+            else:
+                for group in _unbundled(counted):
+                    yield from _keyed(work(group))
+            deque(counted, maxlen=0)  # count what the work left unread
             yield "", load
 
         super().__init__(mapper=mapper, reducer=reducer, jobconf=shuffle_jobconf(cost))
@@ -129,10 +143,12 @@ class Round(Step):
 
 
 def _bundled(routed: Iterable[tuple[int, Packet]], bundle: int) -> Routed:
+    """Send `bundle` consecutive keys to one machine. Each packet remembers its own key."""
     return ((key // bundle, packet.renamed(packet.name, _key=key)) for key, packet in routed)
 
 
 def _unbundled(packets: Iterator[Packet]) -> Iterator[Iterator[Packet]]:
+    """Group a machine's packets by the keys that they were routed to, in order."""
     groups = defaultdict(list)
     for packet in packets:
         fields = dict(packet.fields)
@@ -141,14 +157,17 @@ def _unbundled(packets: Iterator[Packet]) -> Iterator[Iterator[Packet]]:
 
 
 def carrying(size_bytes: int, rounds: Sequence[Round]) -> list[Round]:
-    """The same rounds, knowing that so much more passes through them."""
+    """Tell these rounds that so many more bytes pass through them, and return them."""
     for step in rounds:
         step.revise(carried_bytes=step.cost.carried_bytes + size_bytes)
     return list(rounds)
 
 
 def split_off(name: str, packets: Iterable[Packet]) -> tuple[list[Packet], Iterator[Packet]]:
-    """The packets of one name, which are all there once the others have been gone through."""
+    """Return a list for the packets of one name, and an iterator over the others.
+
+    The list is complete only once the iterator is used up.
+    """
     named: list[Packet] = []
 
     def others() -> Iterator[Packet]:
@@ -162,11 +181,12 @@ def split_off(name: str, packets: Iterable[Packet]) -> tuple[list[Packet], Itera
 
 
 def on_one_machine(title: str, cost: Cost, work: Work, reads: Container[str]) -> Round:
+    """Return a round that sends all that it reads to machine 0."""
     return Round(title, cost, lambda packet: [(0, packet)], work, reads)
 
 
 class Scan(Step):
-    """A step with no shuffle, which reads the user's files."""
+    """A scan is a step with no shuffle, which reads the user's files."""
 
     def __init__(self, title: str, memory_bytes: int, work: Callable[[Packet], Output]) -> None:
         self.title = title

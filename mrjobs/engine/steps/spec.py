@@ -14,6 +14,8 @@ from mrjobs.planning.budget import Budget
 
 @dataclass
 class RunSpec:
+    """A spec holds a run's job, options, budget, input files and plan."""
+
     job: str  # module:Class
     options: dict[str, Any]
     budget: Budget
@@ -24,10 +26,12 @@ class RunSpec:
     error_folder: str = ""  # where a failing task leaves its report
 
     def to_json(self) -> str:
+        """Return the text of the file that is shipped."""
         return json.dumps(self, default=to_plain)
 
     @staticmethod
     def from_json(text: str, plan_type: type) -> "RunSpec":
+        """Read that text back, with a plan of the job's own type."""
         spec = from_plain(RunSpec, json.loads(text))
         spec.plan = from_plain(plan_type, spec.plan)
         return spec

@@ -19,32 +19,39 @@ from mrjobs.engine.steps.spec import RunSpec
 from mrjobs.formats.records.packets import TRAILER, LineCodec, Packet
 
 _LONGEST_SILENCE_SECONDS = 30
+_BEATS_IN_A_TIMEOUT = 4
 
 Pairs = Iterable[tuple[Any, Packet]]
 
 
 class TaskSide(MRJob):
+    """This is the half of a job that runs in a task."""
+
     spec: RunSpec
     schedule: Schedule
 
     def pick_protocols(self, step_num: int, step_type: str) -> tuple[Any, Any]:
-        """Every step reads and writes packets, so that any of them can be the last."""
+        """Return how to read and write lines: as packets, so that any step can be the last."""
         folder = self.spec.array_folder
         # Named after the task, so that the same run always writes the same files.
         task = f"{step_num}-{os.environ.get('mapreduce_task_partition')}"  # noqa: SIM112
         # Only the phase that ends with a trailer can wait for its files.
         prefix = task if self._is_last_phase(step_num, step_type) else None
         codec = LineCodec(Path(folder), prefix) if folder else LineCodec()
-        protocol = PacketProtocol(codec, int(os.environ.get("mapreduce_job_reduces", 1)) or 1)  # noqa: SIM112
+        reducers = int(os.environ.get("mapreduce_job_reduces", 1))  # noqa: SIM112
+        protocol = PacketProtocol(codec, max(1, reducers))
         return protocol.read, protocol.write
 
     def map_pairs(self, pairs: Pairs, step_num: int = 0) -> Pairs:
-        output: Pairs = super().map_pairs((p for p in pairs if p[1].name != TRAILER), step_num)
+        """Run a step's mapper on all but the trailers of the step before."""
+        records = ((key, packet) for key, packet in pairs if packet.name != TRAILER)
+        output: Pairs = super().map_pairs(records, step_num)
         if self._is_last_phase(step_num, "mapper"):
             return self._with_trailer(output)
         return output
 
     def reduce_pairs(self, pairs: Pairs, step_num: int = 0) -> Pairs:
+        """Run a step's reducer, and end its output with a trailer."""
         return self._with_trailer(super().reduce_pairs(pairs, step_num))
 
     def _with_trailer(self, output: Pairs) -> Pairs:
@@ -54,6 +61,7 @@ class TaskSide(MRJob):
         return step_type == "reducer" or isinstance(self.schedule[step_num], Scan)
 
     def execute(self) -> None:
+        """Run as a task or as the launcher, whichever the arguments say."""
         if not self.is_task():
             super().execute()
             return
@@ -62,22 +70,29 @@ class TaskSide(MRJob):
 
 
 def _text_stderr() -> Any:
-    """The inline runner's stderr is binary, which would turn any warning into a crash."""
+    """Make the inline runner's binary stderr take text, or any warning would be a crash."""
     if not isinstance(sys.stderr, io.BufferedIOBase):
         return nullcontext()
     return redirect_stderr(_Borrowed(cast(BinaryIO, sys.stderr), "utf-8", write_through=True))
 
 
 class _Borrowed(io.TextIOWrapper):
+    """This wraps a binary file for text, and leaves it open."""
+
     def close(self) -> None:
-        """The runner closes the file."""
+        """Do nothing, since the runner closes the file."""
 
 
 @contextmanager
 def heartbeat(report: Callable[[str], None]) -> Iterator[None]:
-    """Hadoop kills a task that is silent for `mapreduce.task.timeout`, as a long kernel is."""
+    """Call `report` now and then from a thread.
+
+    Hadoop kills a task that is silent for `mapreduce.task.timeout`, as a long kernel is.
+    """
     timeout_ms = int(os.environ.get("mapreduce_task_timeout", 0))  # noqa: SIM112
-    interval = min(timeout_ms / 4000 or _LONGEST_SILENCE_SECONDS, _LONGEST_SILENCE_SECONDS)
+    interval: float = _LONGEST_SILENCE_SECONDS
+    if timeout_ms:
+        interval = min(interval, timeout_ms / 1000 / _BEATS_IN_A_TIMEOUT)
     finished = threading.Event()
 
     def beat() -> None:

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from math import prod
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,19 +41,20 @@ _to_json = json.JSONEncoder(separators=(",", ":")).encode
 
 @dataclass(frozen=True, slots=True)
 class ArrayText:
-    """An array that came by value."""
+    """This is an array that came by value, still as base64."""
 
     dtype: str
     shape: tuple[int, ...]
     text: bytes
 
     def load(self) -> Array:
+        """Decode the array."""
         return np.frombuffer(b64decode(self.text, validate=True), self.dtype).reshape(self.shape)
 
 
 @dataclass(frozen=True, slots=True)
 class ArrayFile:
-    """An array in a file: at `offset`, or else at the file's end, as in a .npy."""
+    """This is an array in a file: at `offset`, or else at the file's end, as in a .npy."""
 
     dtype: str
     shape: tuple[int, ...]
@@ -65,7 +66,9 @@ class ArrayFile:
         count = prod(self.shape)
         size = count * np.dtype(self.dtype).itemsize
         with open(self.path, "rb") as file:
-            start = file.seek(0, os.SEEK_END) - size if self.offset is None else self.offset
+            start = self.offset
+            if start is None:
+                start = file.seek(0, os.SEEK_END) - size
             if start < 0:
                 raise RunError(f"{self.path} is truncated")
             skipped = start % mmap.ALLOCATIONGRANULARITY
@@ -77,36 +80,50 @@ class ArrayFile:
 
 @dataclass(frozen=True, slots=True)
 class Packet:
-    """The value of a record: what it is a part of, a few JSON fields, and some arrays."""
+    """A packet is the value of a record: a name, a few JSON fields, and some arrays."""
 
     name: str
     fields: dict[str, Any] = field(default_factory=dict)
     arrays: tuple[Array | ArrayText | ArrayFile, ...] = ()
 
     def array(self, index: int = 0) -> Array:
+        """Return one of the arrays, loading it if need be."""
         array = self.arrays[index]
         return array if isinstance(array, np.ndarray) else array.load()
 
     def renamed(self, name: str, **fields: Any) -> "Packet":
-        """The same arrays under another name, with `fields` added."""
+        """Return a packet with the same arrays under another name, with `fields` added."""
         return Packet(name, {**self.fields, **fields} if fields else self.fields, self.arrays)
 
 
+class _WrittenArray(NamedTuple):
+    """This says where an array was in memory, and which file it went to."""
+
+    owner: Callable[[], object]  # a weak reference to the array that owns the memory
+    extent: tuple[int, int]  # the address and the size
+    path: str
+
+
 class LineCodec:
-    """Packets to lines and back. New arrays go to files only if there is a `file_prefix`;
-    those files are complete once a trailer is written."""
+    """A codec turns packets into lines and back.
+
+    New arrays go to files only if there is a `file_prefix`. Those files are complete once a trailer
+    has been written.
+    """
 
     def __init__(self, folder: Path | None = None, file_prefix: str | None = None) -> None:
-        self._folder, self._file_prefix = str(folder or ""), file_prefix
+        self._folder = str(folder or "")
+        self._file_prefix = file_prefix
         self._files_written = 0
         self._writer = WriteBehind()
-        # The owner of the last array to go to a file, that array's place in memory, and the file.
-        self._latest: tuple[Callable[[], object], tuple[int, int], str] = lambda: None, (0, 0), ""
+        self._latest: _WrittenArray | None = None
 
     def write(self, key: bytes, packet: Packet) -> bytes:
+        """Return a record's line, without a line break."""
         if packet.name == TRAILER:
             self._writer.finish()
-        descriptions, texts = [], []
+        descriptions = []
+        texts = []
         for array in packet.arrays:
             sent = self._send(array) if isinstance(array, np.ndarray) else array
             if isinstance(sent, ArrayText):
@@ -117,6 +134,7 @@ class LineCodec:
         return b"\t".join((key, header.encode(), *texts))
 
     def read(self, line: bytes) -> tuple[bytes, Packet]:
+        """Return a line's key and packet, whose arrays are not loaded yet."""
         key, header, *texts = line.split(b"\t")
         name, fields, descriptions = json.loads(header.decode())
         arrays: list[ArrayText | ArrayFile] = []
@@ -132,18 +150,21 @@ class LineCodec:
         return key, Packet(name, fields, tuple(arrays))
 
     def _send(self, array: Array) -> ArrayText | ArrayFile:
+        """Encode a small array, and start writing a large one to a file."""
         array = np.ascontiguousarray(array)
         if self._file_prefix is None or array.nbytes < _SMALLEST_ARRAY_FILE_BYTES:
             return ArrayText(array.dtype.str, array.shape, b64encode(array.tobytes()))
         # A machine may emit one array under several names, one after the other.
         owner = array.base if isinstance(array.base, np.ndarray) else array
-        last_owner, last_extent, path = self._latest
-        if last_owner() is not owner or last_extent != (array.ctypes.data, array.nbytes):
+        extent = (array.ctypes.data, array.nbytes)
+        latest = self._latest
+        if latest is None or latest.owner() is not owner or latest.extent != extent:
             path = f"{self._folder}/{self._file_prefix}-{self._files_written}.npy"
-            self._latest = weakref.ref(owner), (array.ctypes.data, array.nbytes), path
+            latest = _WrittenArray(weakref.ref(owner), extent, path)
+            self._latest = latest
             self._files_written += 1
             self._writer.submit(array.nbytes, _write_npy, path, array)
-        return ArrayFile(array.dtype.str, array.shape, path)
+        return ArrayFile(array.dtype.str, array.shape, latest.path)
 
 
 def _write_npy(path: str, array: Array) -> None:
@@ -156,17 +177,18 @@ def _write_npy(path: str, array: Array) -> None:
 
 
 def trailer(packets_written: int, notes: dict[str, Any], usage: list[int] | None = None) -> Packet:
-    """A task's last record: proof that its output is whole, and its notes for the launcher."""
+    """Return a task's last record, which proves its output whole and holds its notes."""
     measured = {"usage": usage} if usage else {}
     return Packet(TRAILER, {"packets": packets_written, "notes": notes, **measured})
 
 
 def part_files(directory: Path) -> list[Path]:
+    """Return the parts in a directory, in order."""
     return sorted(directory.glob("part-*"))
 
 
 def write_part(path: Path, codec: LineCodec, packets: Iterable[Packet]) -> None:
-    """As a task would."""
+    """Write packets and then a trailer, as a task would."""
     count = 0
     with path.open("wb") as part:
         for packet in packets:
@@ -176,8 +198,10 @@ def write_part(path: Path, codec: LineCodec, packets: Iterable[Packet]) -> None:
 
 
 def read_part(path: Path, array_folder: Path | None = None) -> Iterator[Packet]:
-    """The packets that one task wrote; raises ValueError unless they are all there."""
-    codec, count, declared = LineCodec(array_folder), 0, 0
+    """Yield the packets that one task wrote, and raise ValueError unless they are all there."""
+    codec = LineCodec(array_folder)
+    count = 0
+    declared = 0
     with path.open("rb") as lines:
         for line in lines:
             packet = codec.read(line.rstrip(b"\r\n"))[1]
@@ -191,12 +215,12 @@ def read_part(path: Path, array_folder: Path | None = None) -> Iterator[Packet]:
 
 
 def referenced_files(parts: list[Path]) -> set[str]:
-    """The names of the array files that these parts need."""
+    """Return the names of the array files that these parts need."""
     return _files_of(packet for part in parts for packet in read_part(part))
 
 
 def shuffled_files(reducer_input: Path) -> set[str]:
-    """The names of the array files that a reducer is sent."""
+    """Return the names of the array files that a reducer is sent."""
     codec = LineCodec()
     with reducer_input.open("rb") as lines:
         return _files_of(codec.read(line.rstrip(b"\r\n"))[1] for line in lines)

@@ -12,7 +12,10 @@ _type_hints = cache(get_type_hints)
 
 
 def to_plain(item: Any) -> dict[str, Any]:
-    """For `json.dumps(default=...)`. Unlike `asdict`, it does not copy long lists item by item."""
+    """Return a dataclass's fields, for `json.dumps(default=...)`.
+
+    Unlike `asdict`, this does not copy long lists item by item.
+    """
     return {field.name: getattr(item, field.name) for field in fields(item)}
 
 
@@ -25,9 +28,12 @@ def _rebuild(kind: Any, data: Any) -> Any:
     if data is None:
         return None
     if isinstance(kind, UnionType):
-        return _rebuild(next(option for option in get_args(kind) if option is not NoneType), data)
-    if get_origin(kind) is list and is_dataclass(item_kind := get_args(kind)[0]):
-        return [_rebuild(item_kind, item) for item in data]
+        options = [option for option in get_args(kind) if option is not NoneType]
+        return _rebuild(options[0], data)
+    if get_origin(kind) is list:
+        [item_kind] = get_args(kind)
+        if is_dataclass(item_kind):
+            return [_rebuild(item_kind, item) for item in data]
     if isinstance(kind, type) and is_dataclass(kind):
         hints = _type_hints(kind)
         return kind(**{name: _rebuild(hints[name], value) for name, value in data.items()})

@@ -106,9 +106,8 @@ def interrupted(monkeypatch, *arguments, after=3):
 
 @pytest.mark.parametrize("options", [["-r", "local"], ["--transport", "value"]])
 def test_ctrl_c_a_moved_directory_and_a_report_of_the_whole_run(monkeypatch, options):
-    interrupted(
-        monkeypatch, *SQUARING, "--report", "report.json", *options[2 * ("-r" in options) :]
-    )
+    first_options = [] if "-r" in options else options  # the runner may change, the transport not
+    interrupted(monkeypatch, *SQUARING, "--report", "report.json", *first_options)
     os.rename("work", "moved")
     report = measured(*SQUARING, *options, "--work-dir", "moved", "--save", "d.tsv")
     assert [figures["round"] for figures in report["rounds"]] == list(range(1, 9))
