@@ -25,9 +25,15 @@ JOBS = {
 }
 
 
+def job_name(spelling: str) -> str:
+    """Return the job that a command means, in which a hyphen may stand for an underscore."""
+    name = spelling.replace("-", "_")
+    return name if name in JOBS else spelling
+
+
 def main() -> None:
     """Run the job that the first argument names, or list the jobs."""
-    name = sys.argv[1] if len(sys.argv) > 1 else "--help"
+    name = job_name(sys.argv[1]) if len(sys.argv) > 1 else "--help"
     if name in (*JOBS, "plan"):
         del sys.argv[1]
         runpy.run_module(f"mrjobs.{name}", run_name="__main__", alter_sys=True)

@@ -287,6 +287,13 @@ def test_the_installed_command_lists_describes_and_runs_jobs():
     assert mrjobs("nonsense").returncode == 2
 
 
+def test_a_hyphen_may_stand_for_the_underscore_in_a_jobs_name():
+    arguments = [sys.executable, "-m", "mrjobs", "negative-cycle", write("g.txt", "a b 1\nb a -2")]
+    found = subprocess.run(arguments, capture_output=True, text=True)
+    assert (found.returncode, found.stdout) == (0, run("negative_cycle", "g.txt").stdout)
+    assert "found\ttrue" in found.stdout
+
+
 def test_a_report_that_was_cut_short_does_not_hide_a_whole_one():
     report = {"step": 3, "host": "node", "kind": "RunError", "message": "mine", "traceback": ""}
     write("errors/00003-100.1-7.json", json.dumps(report))
