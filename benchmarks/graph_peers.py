@@ -10,7 +10,8 @@ def _edges(path: str) -> tuple[int, Any, Any, Any]:
     """The number of vertices, the tails, the heads, and the weights or None."""
     if path.endswith(".npy"):
         matrix = np.load(path)
-        return len(matrix), *np.indices(matrix.shape).reshape(2, -1), matrix.reshape(-1)
+        tails, heads = np.indices(matrix.shape).reshape(2, -1)
+        return len(matrix), tails, heads, matrix.reshape(-1)
     table = np.loadtxt(path, np.int64)
     labels, ends = np.unique(table[:, :2], return_inverse=True)
     tails, heads = ends.reshape(-1, 2).T.copy()

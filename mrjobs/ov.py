@@ -1,4 +1,4 @@
-"""Orthogonal vectors."""
+"""The command `ov`: orthogonal vectors. Its algorithm is in `rounds.lists.orthogonal`."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -41,18 +41,22 @@ class MROrthogonalVectors(Job[MatrixSurvey, list[Matrix], OrthogonalPlan]):
     PLAN = OrthogonalPlan
 
     def add_options(self) -> None:
+        """Add --count and --format."""
         parser = self.arg_parser
         parser.add_argument("--count", action="store_true", help="also print the number of pairs")
         parser.add_argument("--format", choices=BIT_FORMATS, help="overrule the detected format")
 
     def survey(self, operand: int, file: InputFile) -> MatrixSurvey:
-        rows = columns = 0
+        """Find how many vectors a file has, and how long they are."""
+        rows = 0
+        columns = 0
         for patch in self._bits(operand, file):
             rows = max(rows, patch.row + len(patch.values))
             columns = max(columns, patch.column + patch.values.shape[1])
         return MatrixSurvey(rows, columns)
 
     def problem(self, surveys: list[list[MatrixSurvey]]) -> list[Matrix]:
+        """Stack each list's files, and check that the lists have one dimension."""
         lists = [self._matrices(operand).stack(parts) for operand, parts in enumerate(surveys)]
         if lists[0].columns != lists[-1].columns:
             a, b = self.spec.inputs
@@ -63,34 +67,44 @@ class MROrthogonalVectors(Job[MatrixSurvey, list[Matrix], OrthogonalPlan]):
         return lists
 
     def problem_of_size(self, size: int, entries: int | None) -> list[Matrix]:
+        """Describe two lists of this length, for a plan without input."""
         return [Matrix.typical(size, _TYPICAL_DIMENSION, MATRIX)] * 2
 
     def make_plan(self, problem: list[Matrix]) -> OrthogonalPlan:
-        lengths, dimension = [vectors.rows for vectors in problem], problem[0].columns
+        """Cut the lists into sublists."""
+        lengths = [vectors.rows for vectors in problem]
+        dimension = problem[0].columns
         sublist = sublist_length(max(lengths), dimension, self.spec.budget)
-        return OrthogonalPlan(lengths, dimension, sublist, [v.first_rows for v in problem])
+        first_rows = [vectors.first_rows for vectors in problem]
+        return OrthogonalPlan(lengths, dimension, sublist, first_rows)
 
     def describe_input(self) -> str:
-        return f"{' and '.join(map(str, self.plan.lengths))} vectors of {self.plan.dimension} bits"
+        """Say how many vectors there are, and how long they are."""
+        lengths = " and ".join(map(str, self.plan.lengths))
+        return f"{lengths} vectors of {self.plan.dimension} bits"
 
     def describe_algorithm(self) -> str:
-        return (
-            f"bit columns, in sublists of {min(self.plan.sublist, max(self.plan.lengths))} vectors"
-        )
+        """Say how long the sublists are."""
+        largest = min(self.plan.sublist, max(self.plan.lengths))
+        return f"bit columns, in sublists of {largest} vectors"
 
     def tile(self, operand: int, index: int, file: InputFile) -> Iterator[Packet]:
-        algorithm, top = Orthogonal(self.plan, self.options.count), self.plan.first_rows[operand]
+        """Cut one file's vectors into packets for the round."""
+        algorithm = Orthogonal(self.plan, self.options.count)
+        first_row = self.plan.first_rows[operand][index]
         for patch in self._bits(operand, file):
-            yield from algorithm.packets(operand, replace(patch, row=patch.row + top[index]))
+            yield from algorithm.packets(operand, replace(patch, row=first_row + patch.row))
 
     def rounds(self) -> list[Round]:
-        """Every sublist of A meets every sublist of B."""
+        """Return one round, in which every sublist of A meets every sublist of B."""
         return Orthogonal(self.plan, self.options.count).rounds()
 
     def collect(self, packets: Iterable[Packet]) -> list[AnswerLine]:
+        """Combine the machines' findings into the answer."""
         return collect_findings(packets, "ab", self.options.count)
 
     def manifest(self) -> Manifest:
+        """Describe the result, which is a short answer."""
         return Manifest(self.RESULT_KIND)
 
     def _matrices(self, operand: int) -> MatrixReader:

@@ -1,9 +1,8 @@
-"""3-SUM."""
+"""The command `threesum`: 3-SUM. Its algorithm is in `rounds.lists.threesum`."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import reduce
-from operator import or_
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.answer import AnswerLine
 from mrjobs.formats.results.manifest import ANSWER, Manifest
 from mrjobs.formats.values.numbers import EXACT_IN_FLOAT64
+from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.lists.threesum import Sublist
 from mrjobs.planning.lists.threesum import ListSurvey, ThreeSumPlan, plan_threesum
 from mrjobs.rounds.lists.threesum import ThreeSum
@@ -44,19 +44,22 @@ class MRThreeSum(SequenceJob[ListSurvey, list[ListSurvey], ThreeSumPlan]):
     PLAN = ThreeSumPlan
 
     def add_options(self) -> None:
+        """Add --count to the options for reading a list."""
         self.arg_parser.add_argument(
             "--count", action="store_true", help="also print the number of triples of positions"
         )
         super().add_options()
 
     def survey(self, operand: int, file: InputFile) -> ListSurvey:
+        """Count and sample one file's values."""
         survey = ListSurvey()
-        for batch in self._batches(operand, file):
-            survey.add(batch.values, int(batch.counts.sum()), self.spec.budget)
+        for run in self._sorted_runs(operand, file):
+            survey.add(run.values, int(run.counts.sum()), self.spec.budget)
         return survey
 
     def problem(self, surveys: list[list[ListSurvey]]) -> list[ListSurvey]:
-        lists = [reduce(or_, parts) for parts in surveys]
+        """Merge the surveys of each list's files, and check its length."""
+        lists = [reduce(ListSurvey.merged, parts) for parts in surveys]
         for source, survey in zip(self.spec.inputs, lists, strict=True):
             if source.manifest and survey.length != max(source.manifest.shape):
                 raise InputError(f"{source.name}: leaves out zeros; save it as .npy first")
@@ -67,49 +70,68 @@ class MRThreeSum(SequenceJob[ListSurvey, list[ListSurvey], ThreeSumPlan]):
         return lists
 
     def problem_of_size(self, size: int, entries: int | None) -> list[ListSurvey]:
+        """Describe three lists of this length, for a plan without input."""
         return [ListSurvey(size)] * 3
 
     def make_plan(self, problem: list[ListSurvey]) -> ThreeSumPlan:
+        """Cut the lists into ranges of values."""
         return plan_threesum(problem, self.spec.budget)
 
     def describe_input(self) -> str:
-        a, *others = self.plan.lengths
-        if others:
-            return f"lists of {a}, {others[0]} and {others[1]} integers, for a + b = c"
-        return f"a list of {a} integers, for a + b + c = 0"
+        """Say how long the lists are, and which equation is solved."""
+        lengths = self.plan.lengths
+        if len(lengths) == 1:
+            return f"a list of {lengths[0]} integers, for a + b + c = 0"
+        return f"lists of {lengths[0]}, {lengths[1]} and {lengths[2]} integers, for a + b = c"
 
     def describe_algorithm(self) -> str:
-        return f"sorted sublists of up to {max(r.largest for r in self.plan.lists)} values"
+        """Say how long the sublists are."""
+        largest = max(ranges.largest for ranges in self.plan.lists)
+        return f"sorted sublists of up to {largest} values"
 
     def tile(self, operand: int, index: int, file: InputFile) -> Iterator[Packet]:
+        """Cut one file's values into packets for the first round."""
         algorithm = ThreeSum(self.plan, self.options.count)
-        for batch in self._batches(operand, file):
-            yield from algorithm.packets(operand, batch)
+        for run in self._sorted_runs(operand, file):
+            yield from algorithm.packets(operand, run)
 
     def rounds(self) -> list[Round]:
         """Sort into sublists, and solve each triple of them whose ranges allow a solution."""
         return ThreeSum(self.plan, self.options.count).rounds()
 
     def collect(self, packets: Iterable[Packet]) -> list[AnswerLine]:
+        """Combine the machines' findings into the answer."""
         return collect_findings(packets, "abc", self.options.count)
 
     def manifest(self) -> Manifest:
+        """Describe the result, which is a short answer."""
         return Manifest(self.RESULT_KIND)
 
-    def _batches(self, operand: int, file: InputFile) -> Iterator[Sublist]:
+    def _sorted_runs(self, operand: int, file: InputFile) -> Iterator[Sublist]:
+        """Read a file a run at a time, check that it holds integers, and sort each run."""
         reader = self.reader(operand)
-        for run in replace(reader, entries=reader.entries // 2).runs(file):  # sorting copies them
+        reader = replace(reader, entries=reader.entries // 2)  # sorting copies them
+        for run in reader.runs(file):
             values = run.values
             if run.positions is not None:
                 raise InputError(f"{file.name}: is sparse; save the list as text or .npy")
-            if values.dtype.kind != "i":
-                is_whole = (np.abs(values) < EXACT_IN_FLOAT64) & (values == np.rint(values.real))
-                for place in np.flatnonzero(~is_whole)[:1].tolist():
-                    raise InputError(
-                        f"{reader.place(file, run.start + place)}: {values[place]} "
-                        "is not an exact integer; scale the numbers, and write no point"
-                    )
+            place = _first_inexact(values)
+            if place is not None:
+                raise InputError(
+                    f"{reader.place(file, run.start + place)}: {values[place]} "
+                    "is not an exact integer; scale the numbers, and write no point"
+                )
             yield Sublist.of(values.real.astype(np.int64, copy=False))
+
+
+def _first_inexact(values: Array) -> int | None:
+    """Return the place of the first value that is no integer, or that may have been rounded."""
+    if values.dtype.kind == "i":
+        return None
+    is_exact = (np.abs(values) < EXACT_IN_FLOAT64) & (values == np.rint(values.real))
+    if is_exact.all():
+        return None
+    return int(np.flatnonzero(~is_exact)[0])
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The sublists of orthogonal vectors, and the machines for their pairs."""
+"""Plans orthogonal vectors: the length of a sublist, and a machine for each pair of sublists."""
 
 from dataclasses import dataclass
 
@@ -9,52 +9,75 @@ from mrjobs.planning.budget import Budget, Cost
 from mrjobs.planning.tiling import even_part, rounded_power
 
 _WORD_BYTES = WORD_BITS // 8
-# Two sublists, as they arrive and put together, and one of them as bit columns.
-_COPIES, _BYTES_PER_ROW = 6, 32
-_PAIR_WORDS_PER_OPERATION = 4
+_COPIES = 6  # two sublists, as they arrive and put together, and one of them as bit columns
+_COUNTING_BYTES_PER_VECTOR = 32
+_WORD_PAIRS_PER_OPERATION = 4
 
 
 @dataclass(frozen=True)
 class OrthogonalPlan:
-    lengths: list[int]  # of one list or two
+    """The lists of vectors, and how they are cut into sublists of consecutive rows."""
+
+    lengths: list[int]  # how many vectors each list has; there is one list or two
     dimension: int
-    sublist: int  # its length
-    first_rows: list[list[int]]  # of each list's files
+    sublist: int  # how many vectors a sublist has
+    first_rows: list[list[int]]  # where each list's files start in it
+
+    @property
+    def is_one_list(self) -> bool:
+        """Whether one list is both A and B."""
+        return len(self.lengths) == 1
 
     @property
     def words(self) -> int:
+        """The number of words in a packed vector."""
         return ceil_div(self.dimension, WORD_BITS)
 
     @property
-    def counts(self) -> list[int]:
-        return [ceil_div(length, self.sublist) for length in self.lengths]
+    def a_sublists(self) -> int:
+        """The number of sublists of A."""
+        return ceil_div(self.lengths[0], self.sublist)
+
+    @property
+    def b_sublists(self) -> int:
+        """The number of sublists of B."""
+        return ceil_div(self.lengths[-1], self.sublist)
 
     def machine(self, i: int, j: int) -> int:
-        """Of one list, only pairs with i <= j have one."""
-        return i * self.counts[1] + j if len(self.lengths) == 2 else j * (j + 1) // 2 + i
+        """Return the machine for sublist i of A and sublist j of B. One list needs i <= j."""
+        if self.is_one_list:
+            return j * (j + 1) // 2 + i
+        return i * self.b_sublists + j
 
     def cost(self) -> Cost:
-        a, b = (min(self.sublist, length) for length in [*self.lengths, *self.lengths][:2])
-        machines = self.machine(self.counts[0] - 1, self.counts[-1] - 1) + 1
+        """Return the cost of the only round."""
+        a_vectors = min(self.sublist, self.lengths[0])
+        b_vectors = min(self.sublist, self.lengths[-1])
+        machines = self.machine(self.a_sublists - 1, self.b_sublists - 1) + 1
+        received_words = (a_vectors + b_vectors) * self.words
+        word_pairs = a_vectors * max(b_vectors, BLOCK_ROWS) * self.words
         return Cost(
             machines=machines,
-            memory_bytes=max(a, b) * _row_bytes(self.words),
-            shuffle_bytes=machines * (a + b) * self.words * _WORD_BYTES,
-            operations=machines * a * max(b, BLOCK_ROWS) * self.words // _PAIR_WORDS_PER_OPERATION,
-            received_words=(a + b) * self.words,
+            memory_bytes=max(a_vectors, b_vectors) * _bytes_per_vector(self.words),
+            shuffle_bytes=machines * received_words * _WORD_BYTES,
+            operations=machines * word_pairs // _WORD_PAIRS_PER_OPERATION,
+            received_words=received_words,
             distinct_bytes=sum(self.lengths) * self.words * _WORD_BYTES,
         )
 
 
-def sublist_length(n: int, dimension: int, budget: Budget) -> int:
+def sublist_length(longest_list: int, dimension: int, budget: Budget) -> int:
+    """Return how many vectors a sublist has."""
     if budget.block_size:
         return budget.block_size
     if budget.epsilon:
-        return rounded_power(n, budget.epsilon)
-    if most := budget.memory_bytes // _row_bytes(ceil_div(dimension, WORD_BITS)):
-        return even_part(n, most)
-    raise InputError(f"--memory {budget.memory_bytes} is bytes, and holds no vector; try 512M")
+        return rounded_power(longest_list, budget.epsilon)
+    most_vectors = budget.memory_bytes // _bytes_per_vector(ceil_div(dimension, WORD_BITS))
+    if not most_vectors:
+        raise InputError(f"--memory {budget.memory_bytes} is bytes, and holds no vector; try 512M")
+    return even_part(longest_list, most_vectors)
 
 
-def _row_bytes(words: int) -> int:
-    return _COPIES * words * _WORD_BYTES + _BYTES_PER_ROW
+def _bytes_per_vector(words: int) -> int:
+    """Return a machine's memory for each vector of its longer sublist."""
+    return _COPIES * words * _WORD_BYTES + _COUNTING_BYTES_PER_VECTOR

@@ -1,30 +1,47 @@
-"""The ranges that 3-SUM cuts its lists into, and which triples of ranges can hold a solution."""
+"""Plans 3-SUM: the ranges that cut each list into sublists, and the triples that may matter.
+
+A sample of each list gives ranges with about equally many distinct values. Of the g^3 triples of
+g sublists each, the ranges alone rule out all but at most 3 g^2.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal, TypeVar
 
 import numpy as np
 
 from mrjobs.common.arithmetic import ceil_div
 from mrjobs.errors import InputError
 from mrjobs.kernels.arrays import Array
-from mrjobs.kernels.lists.threesum import added
+from mrjobs.kernels.lists.threesum import HIGHEST, LOWEST, added
 from mrjobs.planning.budget import Budget, Cost
 from mrjobs.planning.tiling import rounded_power
 
+# The roles that a sublist can have in a triple.
+X_ROLE, Y_ROLE, Z_ROLE = ROLES = range(3)
+
 ENTRY_BYTES = 16  # a value and its count
-_MACHINE_BYTES_PER_ENTRY = 12 * ENTRY_BYTES  # of one sublist: three of them, and room to work
+_COPIES_PER_SUBLIST = 4  # itself, and room to work
+_MACHINE_BYTES_PER_ENTRY = len(ROLES) * _COPIES_PER_SUBLIST * ENTRY_BYTES
+_UNLIMITED_RECORD_BYTES = 2**62
+
 _SAMPLES_PER_SUBLIST = 256
+_GOLDEN_FRACTION = 0.6180339887  # its multiples, modulo 1, are evenly spread
 _MOST_PAIRS_LISTED = 10**8
-_PAIR_OPERATIONS, _SORT_OPERATIONS = 15, 5000
+
+_OPERATIONS_PER_PAIR = 15
+_OPERATIONS_PER_SORTED_ENTRY = 5000
+
+Item = TypeVar("Item")
 
 
-def sublist_length(n: int, budget: Budget) -> int:
+def sublist_length(list_length: int, budget: Budget) -> int:
+    """Return the most entries that a sublist should have."""
     if budget.block_size:
         return budget.block_size
     if budget.epsilon:
-        return rounded_power(n, budget.epsilon)
+        return rounded_power(list_length, budget.epsilon)
     if budget.memory_bytes < _MACHINE_BYTES_PER_ENTRY:
         raise InputError(f"--memory {budget.memory_bytes} is bytes; try --memory 512M")
     return budget.memory_bytes // _MACHINE_BYTES_PER_ENTRY
@@ -32,165 +49,244 @@ def sublist_length(n: int, budget: Budget) -> int:
 
 @dataclass
 class ListSurvey:
-    """A sample of a list, taken at even steps through each sorted batch's distinct values."""
+    """A list's length, and a sample taken at even steps through each run's distinct values.
+
+    A *run* is as much of the list as is read at once.
+    """
 
     length: int = 0
     values: list[int] = field(default_factory=list)
-    weights: list[int] = field(default_factory=list)  # how many entries each stands for
-    low: int = 2**63 - 1
-    high: int = -(2**63)
+    weights: list[int] = field(default_factory=list)  # how many entries each value stands for
+    low: int = HIGHEST
+    high: int = LOWEST
     uncertainty: int = 0  # by how many entries the sample may misjudge any range
 
-    def add(self, distinct: Array, length: int, budget: Budget) -> None:
-        self.length += length
-        step = max(1, min(sublist_length(self.length, budget), length) // _SAMPLES_PER_SUBLIST)
-        # The first step differs between batches, so that their errors cancel.
-        offset = int(step * (self.length * 0.6180339887 % 1))
+    def add(self, distinct: Array, run_length: int, budget: Budget) -> None:
+        """Sample one run, whose distinct values are given in order."""
+        self.length += run_length
+        sampled_length = min(sublist_length(self.length, budget), run_length)
+        step = max(1, sampled_length // _SAMPLES_PER_SUBLIST)
+        # The first step differs between runs, so that their errors cancel.
+        offset = int(step * (self.length * _GOLDEN_FRACTION % 1))
         places = np.unique([0, *range(offset, len(distinct), step)])
         self.values += distinct[places].tolist()
         self.weights += np.diff(places, append=len(distinct)).tolist()
-        self.low, self.high = min(self.low, int(distinct[0])), max(self.high, int(distinct[-1]))
+        self.low = min(self.low, int(distinct[0]))
+        self.high = max(self.high, int(distinct[-1]))
         self.uncertainty += step - 1
 
-    def __or__(self, other: "ListSurvey") -> "ListSurvey":
+    def merged(self, other: "ListSurvey") -> "ListSurvey":
+        """Return the survey of two parts of a list together."""
         return ListSurvey(
-            self.length + other.length,
-            self.values + other.values,
-            self.weights + other.weights,
-            min(self.low, other.low),
-            max(self.high, other.high),
-            self.uncertainty + other.uncertainty,
+            length=self.length + other.length,
+            values=self.values + other.values,
+            weights=self.weights + other.weights,
+            low=min(self.low, other.low),
+            high=max(self.high, other.high),
+            uncertainty=self.uncertainty + other.uncertainty,
         )
 
 
 @dataclass(frozen=True)
 class Ranges:
-    """Sublist i holds the values from heads[i] to just below the next head. None is empty."""
+    """How one list is cut. Sublist i has the values from heads[i] to just below the next head."""
 
-    count: int
-    entries: int  # of the list, with a batch's repeats counted once
-    largest: int  # entries in one sublist
+    count: int  # how many sublists there are; none is empty
+    entries: int  # how many the list has, with the repeats within a run counted once
+    largest: int  # the most entries in one sublist
     heads: list[int]  # left empty in a plan without input
-    high: int = 0
+    high: int = 0  # the list's greatest value
 
     def bounds(self) -> tuple[Array, Array]:
-        heads = np.array(self.heads, np.int64)
-        return heads, np.append(heads[1:] - 1, self.high)
+        """Return the least and the greatest value that each sublist may have."""
+        lows = np.array(self.heads, np.int64)
+        highs = np.append(lows[1:] - 1, self.high)
+        return lows, highs
 
 
 def cut_list(survey: ListSurvey, length: int) -> Ranges:
-    if not survey.values:
+    """Cut a list into ranges that, by its sample, have at most `length` entries each."""
+    if not survey.values:  # a plan without input
         count = ceil_div(survey.length, length)
-        return Ranges(count, survey.length, ceil_div(survey.length, count), [])
+        largest = ceil_div(survey.length, count)
+        return Ranges(count=count, entries=survey.length, largest=largest, heads=[])
+
     values, which = np.unique(np.array(survey.values, np.int64), return_inverse=True)
-    before = np.insert(np.cumsum(np.bincount(which, survey.weights).astype(np.int64)), 0, 0)
-    margin = min(survey.uncertainty, length // 4) * (before[-1] > length)
-    firsts = [0]
-    while firsts[-1] < len(values):
-        fitting = np.searchsorted(before, before[firsts[-1]] + length - margin, "right") - 1
-        firsts.append(max(firsts[-1] + 1, int(fitting)))
-    largest = int(np.diff(before[firsts]).max() + margin)
+    weights = np.bincount(which, survey.weights).astype(np.int64)
+    entries_before = np.insert(np.cumsum(weights), 0, 0)
+    entries = int(entries_before[-1])
+    margin = 0  # the room that each sublist leaves for the sample's errors
+    if entries > length:
+        margin = min(survey.uncertainty, length // 4)
+
+    cuts = [0]
+    while cuts[-1] < len(values):
+        limit = entries_before[cuts[-1]] + length - margin
+        last_fitting = int(np.searchsorted(entries_before, limit, "right")) - 1
+        cuts.append(max(cuts[-1] + 1, last_fitting))
     return Ranges(
-        len(firsts) - 1, int(before[-1]), largest, values[firsts[:-1]].tolist(), survey.high
+        count=len(cuts) - 1,
+        entries=entries,
+        largest=int(np.diff(entries_before[cuts]).max() + margin),
+        heads=values[cuts[:-1]].tolist(),
+        high=survey.high,
     )
 
 
 class Triples:
-    """The triples (i, j, k) of sublists in which x + y = z is not ruled out by the ranges alone,
-    numbered without gaps. Of one list, it is those with i <= j <= k and x + y + z = 0."""
+    """The triples (i, j, k) of sublists in which the ranges alone do not rule out x + y = z.
+
+    With one list, they are those with i <= j <= k that allow x + y + z = 0. Triples are numbered
+    without gaps, and each has the machine of its number.
+    """
 
     def __init__(self, lists: Sequence[Ranges]) -> None:
         self.is_one_list = len(lists) == 1
-        self._x, self._y, self._z = (ranges.bounds() for ranges in [*lists, *lists, *lists][:3])
+        x, y, z = _by_role(lists)
+        self._x_lows, self._x_highs = x.bounds()
+        self._y_lows, self._y_highs = y.bounds()
+        self._z_lows, self._z_highs = z.bounds()
 
     def third_sublists(self, i: int) -> tuple[Array, Array]:
-        """For each j: the first k, and the one after the last."""
-        (x_heads, x_tails), (y_heads, y_tails), (heads, tails) = self._x, self._y, self._z
-        if self.is_one_list:  # x + y + z = 0 where x + y = ~z + 1
-            heads, tails = ~tails[::-1], ~heads[::-1]
-        carry = int(self.is_one_list)
-        first = _rank(tails, y_heads, int(x_heads[i]), carry, "left")
-        stop = _rank(heads, y_tails, int(x_tails[i]), carry, "right")
+        """Return, for this i and each j, the first k of a triple and the one after the last."""
         if self.is_one_list:
-            j = np.arange(len(heads))
-            first, stop = np.maximum(len(heads) - stop, j), (len(heads) - first) * (j >= i)
+            first, stop = self._thirds_in_one_list(i)
+        else:
+            first, stop = self._reached_ranges(i, self._z_lows, self._z_highs, carry=0)
         return first, np.maximum(first, stop)
 
     def count(self) -> int:
-        rows = map(self.third_sublists, range(len(self._x[0])))
-        return sum(int((stop - first).sum()) for first, stop in rows)
+        """Count the triples, without holding them all."""
+        total = 0
+        for i in range(len(self._x_lows)):
+            first, stop = self.third_sublists(i)
+            total += int((stop - first).sum())
+        return total
 
     def machines(self, role: int, sublist: int) -> Iterator[int]:
-        """Those in whose triple the sublist comes first, second or third."""
-        first, stop, numbers = self._table
-        if role == 2:
-            chosen = (first <= sublist) & (sublist < stop)
-            yield from (numbers[chosen] + sublist - first[chosen]).tolist()
+        """Yield the machines in whose triple a sublist has this role."""
+        first, stop, first_machine = self._table
+        if role == Z_ROLE:
+            is_reached = (first <= sublist) & (sublist < stop)
+            yield from (first_machine[is_reached] + sublist - first[is_reached]).tolist()
             return
-        line = (sublist, slice(None)) if role == 0 else (slice(None), sublist)
-        for start, size in zip(
-            numbers[line].tolist(), (stop[line] - first[line]).tolist(), strict=True
-        ):
-            yield from range(start, start + size)
+        pairs = np.s_[sublist, :] if role == X_ROLE else np.s_[:, sublist]
+        counts = stop[pairs] - first[pairs]
+        for start, count in zip(first_machine[pairs].tolist(), counts.tolist(), strict=True):
+            yield from range(start, start + count)
+
+    def _reached_ranges(self, i: int, lows: Array, highs: Array, carry: int) -> tuple[Array, Array]:
+        """Return, for each j, the first range that x + y - carry may be in, and the stop."""
+        first = _rank(highs, self._y_lows, int(self._x_lows[i]), carry, "left")
+        stop = _rank(lows, self._y_highs, int(self._x_highs[i]), carry, "right")
+        return first, stop
+
+    def _thirds_in_one_list(self, i: int) -> tuple[Array, Array]:
+        """Use that x + y + z = 0 where x + y - 1 = ~z, which has the ranges in reverse order."""
+        count = len(self._z_lows)
+        lows = ~self._z_highs[::-1]
+        highs = ~self._z_lows[::-1]
+        reversed_first, reversed_stop = self._reached_ranges(i, lows, highs, carry=1)
+        j = np.arange(count)
+        first = np.maximum(count - reversed_stop, j)
+        stop = np.where(j >= i, count - reversed_first, 0)
+        return first, stop
 
     @cached_property
     def _table(self) -> tuple[Array, Array, Array]:
-        """By (i, j): the first k, the one after the last, and the first triple's number."""
-        rows = [np.array(self.third_sublists(i), np.int32) for i in range(len(self._x[0]))]
+        """Three matrices by (i, j): the first k, the one after the last, and the first machine."""
+        rows = [np.array(self.third_sublists(i), np.int32) for i in range(len(self._x_lows))]
         first, stop = np.stack(rows, axis=1)
-        return first, stop, np.cumsum(stop - first).reshape(first.shape) - (stop - first)
+        counts = stop - first
+        first_machine = np.cumsum(counts).reshape(counts.shape) - counts
+        return first, stop, first_machine
 
 
-def _rank(ends: Array, y: Array, x: int, carry: int, side: str) -> Array:
-    """Where each x + y - carry, which may pass 64 bits, falls among `ends`."""
-    sums, is_true = added(y, x)
-    is_above, is_below = ~is_true & (y > 0), ~is_true & (y < 0)
+def _by_role(items: Sequence[Item]) -> list[Item]:
+    """Return an item for each of x, y and z. A single list has all three roles."""
+    if len(items) == 1:
+        return [items[0] for _ in ROLES]
+    return list(items)
+
+
+def _rank(ends: Array, y: Array, x: int, carry: int, side: Literal["left", "right"]) -> Array:
+    """Return where each x + y - carry, which may pass 64 bits, falls among the sorted `ends`."""
+    sums, fits = added(y, x)
+    is_too_high = ~fits & (y > 0)
+    is_too_low = ~fits & (y < 0)
     if carry:
-        is_lowest = sums == -(2**63)
-        is_above, is_below = is_above & ~is_lowest, is_below | (is_true & is_lowest)
-    ranks = np.searchsorted(ends, sums - carry, "left" if side == "left" else "right")
-    return np.where(is_above, len(ends), np.where(is_below, 0, ranks))
+        # Taking off the carry wraps the lowest sum, or undoes its wrapping.
+        is_lowest = sums == LOWEST
+        is_too_high &= ~is_lowest
+        is_too_low |= fits & is_lowest
+    ranks = np.searchsorted(ends, sums - carry, side)
+    ranks[is_too_low] = 0
+    ranks[is_too_high] = len(ends)
+    return ranks
 
 
 @dataclass(frozen=True)
 class ThreeSumPlan:
+    """The lists, how each is cut into sublists, and the size of a machine."""
+
     lengths: list[int]
     lists: list[Ranges]  # one or three
-    triples: int
+    triples: int  # how many there are, or a bound on that
     memory_bytes: int
-    record_entries: int
+    record_entries: int  # the most entries in one record
 
     def sorting_cost(self) -> Cost:
-        entries, largest = sum(r.entries for r in self.lists), max(r.largest for r in self.lists)
+        """Return the cost of the first round, which has a machine for each sublist."""
         return Cost(
             machines=sum(ranges.count for ranges in self.lists),
             memory_bytes=self.memory_bytes,
-            shuffle_bytes=entries * ENTRY_BYTES,
-            operations=entries * _SORT_OPERATIONS,
-            received_words=largest,
+            shuffle_bytes=self._entries * ENTRY_BYTES,
+            operations=self._entries * _OPERATIONS_PER_SORTED_ENTRY,
+            received_words=max(ranges.largest for ranges in self.lists),
         )
 
     def solving_cost(self) -> Cost:
-        sizes = [ranges.largest for ranges in self.lists * 3][:3]
+        """Return the cost of the second round, which has a machine for each triple."""
+        x, y, z = _by_role(self.lists)
+        received_entries = x.largest + y.largest + z.largest
+        pairs = self.triples * x.largest * y.largest
         return Cost(
             machines=max(1, self.triples),
             memory_bytes=self.memory_bytes,
-            shuffle_bytes=self.triples * sum(sizes) * ENTRY_BYTES,
-            operations=self.triples * sizes[0] * sizes[1] * _PAIR_OPERATIONS // 2,
-            received_words=sum(sizes),
-            distinct_bytes=sum(ranges.entries for ranges in self.lists) * ENTRY_BYTES,
+            shuffle_bytes=self.triples * received_entries * ENTRY_BYTES,
+            operations=pairs * _OPERATIONS_PER_PAIR // 2,  # about half are in the range of Z
+            received_words=received_entries,
+            distinct_bytes=self._entries * ENTRY_BYTES,
         )
+
+    @property
+    def _entries(self) -> int:
+        return sum(ranges.entries for ranges in self.lists)
 
 
 def plan_threesum(surveys: Sequence[ListSurvey], budget: Budget) -> ThreeSumPlan:
+    """Plan 3-SUM on one list or three."""
     lengths = [survey.length for survey in surveys]
     length = sublist_length(max(lengths), budget)
     lists = [cut_list(survey, length) for survey in surveys]
-    a, b, c = [ranges.count for ranges in lists * 3][:3]
-    # A bound, for when they cannot be listed: the plane x + y = z meets each diagonal line once.
-    triples = a * b * c - (a - 1) * (b - 1) * (c - 1)
-    if lists[0].heads and a * b <= _MOST_PAIRS_LISTED:
-        triples = Triples(lists).count()
-    memory = min(length, max(ranges.largest for ranges in lists)) * _MACHINE_BYTES_PER_ENTRY
-    record_entries = max(1, (budget.record_bytes or 2**62) // ENTRY_BYTES)
-    return ThreeSumPlan(lengths, lists, triples, memory, record_entries)
+    largest_sublist = min(length, max(ranges.largest for ranges in lists))
+    record_bytes = budget.record_bytes or _UNLIMITED_RECORD_BYTES
+    return ThreeSumPlan(
+        lengths=lengths,
+        lists=lists,
+        triples=_count_triples(lists),
+        memory_bytes=largest_sublist * _MACHINE_BYTES_PER_ENTRY,
+        record_entries=max(1, record_bytes // ENTRY_BYTES),
+    )
+
+
+def _count_triples(lists: Sequence[Ranges]) -> int:
+    """Count the triples, or bound their number if there is no input or too much to list."""
+    x, y, z = _by_role(lists)
+    if x.heads and x.count * y.count <= _MOST_PAIRS_LISTED:
+        return Triples(lists).count()
+    # The plane x + y = z meets each diagonal of the cube of triples once, and a diagonal starts
+    # on one of three faces.
+    all_triples = x.count * y.count * z.count
+    off_those_faces = (x.count - 1) * (y.count - 1) * (z.count - 1)
+    return all_triples - off_those_faces
