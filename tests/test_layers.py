@@ -33,6 +33,7 @@ ROOMS = [
     "planning.lists",
     "planning.algebra",
     "planning",
+    "kernels.triangles",
     "kernels.graphs",
     "kernels.lists",
     "kernels.algebra",

@@ -1,0 +1,1 @@
+"""Triangles on one machine, by intersecting lists."""
