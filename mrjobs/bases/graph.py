@@ -1,5 +1,6 @@
 """The base of the jobs whose input is a graph."""
 
+import logging
 from argparse import BooleanOptionalAction
 from collections.abc import Iterator
 from typing import TypeVar
@@ -20,6 +21,8 @@ from mrjobs.planning.graphs.squaring import rounding_error
 Plan = TypeVar("Plan")
 
 _UNLIMITED_BYTES = 2**62
+
+log = logging.getLogger("mrjobs")
 
 
 class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
@@ -47,6 +50,11 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
             "--ends", metavar="FROM,TO", help="the columns of the edges' ends (default: detected)"
         )
         parser.add_argument(
+            "--labels",
+            metavar="ATTRIBUTE",
+            help="take a GraphML or GML file's labels from this attribute of its vertices",
+        )
+        parser.add_argument(
             "--header",
             action=BooleanOptionalAction,
             help="whether an edge list's first row names its columns (default: detected)",
@@ -72,6 +80,7 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
             format_named=bool(options.format),
             directed=options.directed,
             ends=options.ends,
+            labels=options.labels,
         )
         is_direction_given = options.undirected or options.directed
         undirected = options.undirected if is_direction_given else None
@@ -85,7 +94,10 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
         return self._reader.survey(file)
 
     def problem(self, surveys: list[list[GraphFileSurvey]]) -> Graph:
-        return self._reader.merge(surveys[0])
+        graph = self._reader.merge(surveys[0])
+        for warning in graph.warnings:
+            log.warning("warning: %s", warning)
+        return graph
 
     def problem_of_size(self, size: int, entries: int | None) -> Graph:
         return Graph.typical(size, entries or size * size, self.graph_options)

@@ -4,6 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -34,6 +35,7 @@ class EdgeOptions:
     format_named: bool = False
     directed: bool = False  # the user said so
     ends: str | None = None  # two columns, with a comma between them
+    labels: str | None = None  # the attribute of the vertices that holds their labels
 
 
 @dataclass(frozen=True)
@@ -55,12 +57,16 @@ class Edges:
 class EdgeSource(ABC):
     """The reader of one file of edges. Its attributes are final once `survey` has ended."""
 
+    HAS_VERTEX_ATTRIBUTES: ClassVar[bool] = False  # whether --labels can name one
+
     def __init__(self, file: InputFile, options: EdgeOptions) -> None:
         self.file = file
         self.options = options
         self.weighted = False
         self.undirected: bool | None = None  # if the file says
         self.remarks: list[str] = []  # the choices that a user should be able to check
+        self.warnings: list[str] = []  # doubts about the reading, without the file's name
+        self.barred: list[str] = []  # the labels of vertices that no path may pass through
         self.columns: list[int | None] = []  # of the source, the target and the weight
         self.has_header = False
         self.has_counts = False

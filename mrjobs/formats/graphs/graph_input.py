@@ -43,6 +43,8 @@ class GraphFileSurvey:
     # For up to two of a dense matrix's zeros, this holds the column less the row in the file.
     zero_offsets: list[int] = field(default_factory=list)
     has_infinity: bool = False
+    warnings: list[str] = field(default_factory=list)
+    barred: list[str] = field(default_factory=list)  # labels that no path may pass through
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,9 @@ class Graph:
     edge_counts: list[int]  # one for each file
     negative_loop: str | None = None
     negative_edge: str | None = None
+    # A path may start or end at these vertices, but not pass through them. They are sorted.
+    barred: list[int] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # doubts about the reading
 
     @property
     def is_dense(self) -> bool:

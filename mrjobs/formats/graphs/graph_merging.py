@@ -13,6 +13,8 @@ from mrjobs.formats.parsing.declared import truncated
 from mrjobs.formats.parsing.detection import EDGE_FORMATS
 from mrjobs.formats.parsing.files import Input
 
+_MOST_WARNINGS = 10
+
 
 def merge_surveys(
     matrices: MatrixReader, options: GraphOptions, surveys: list[GraphFileSurvey]
@@ -47,7 +49,28 @@ def merge_surveys(
         edge_counts=[survey.matrix.values.count for survey in surveys],
         negative_loop=next((s.negative_loop for s in surveys if s.negative_loop), None),
         negative_edge=next((s.negative_edge for s in surveys if s.negative_edge), None),
+        barred=_barred_vertices(vertices, surveys),
+        warnings=_warnings_of_files(source, surveys),
     )
+
+
+def _barred_vertices(vertices: list[str], surveys: list[GraphFileSurvey]) -> list[int]:
+    barred = {label for survey in surveys for label in survey.barred}
+    if not barred:
+        return []
+    return [number for number, label in enumerate(vertices) if label in barred]
+
+
+def _warnings_of_files(source: Input, surveys: list[GraphFileSurvey]) -> list[str]:
+    """List each warning once, after the name of the first file that gave it."""
+    first_files: dict[str, str] = {}
+    for file, survey in zip(source.files, surveys, strict=True):
+        for warning in survey.warnings:
+            first_files.setdefault(warning, file.name)
+    warnings = [f"{name}: {warning}" for warning, name in first_files.items()]
+    if len(warnings) <= _MOST_WARNINGS:
+        return warnings
+    return [*warnings[:_MOST_WARNINGS], f"and {len(warnings) - _MOST_WARNINGS} more"]
 
 
 def _common_kind(source: Input, surveys: list[GraphFileSurvey]) -> tuple[bool, bool]:

@@ -74,6 +74,8 @@ class GraphReader:
         """Survey a file that lists its edges."""
         has_counts = form == "counted" if self.options.format else None
         source = open_source(file, form, self.options.edges, has_counts)
+        if not source.HAS_VERTEX_ATTRIBUTES:
+            self._refuse_labels_option(file)
         labels = LabelTable()
         weights = ValueRange()
         negative_edge = None
@@ -97,12 +99,15 @@ class GraphReader:
             remarks=source.remarks,
             negative_loop=negative_loop,
             negative_edge=negative_edge,
+            warnings=source.warnings,
+            barred=source.barred,
         )
 
     def _survey_matrix(self, file: InputFile, form: str) -> GraphFileSurvey:
         """Survey a file that holds an adjacency matrix, or some of its rows."""
         if self.options.edges.weight is not None:
             raise InputError(f"{file.name}: is a matrix, which has no column for --weight to name")
+        self._refuse_labels_option(file)
         survey = GraphFileSurvey(form, weighted=not self.options.edges.unweighted)
         if self.source.manifest and self.source.manifest.vertices:
             survey.remarks.append("each stored distance counts as an edge")
@@ -113,6 +118,13 @@ class GraphReader:
             survey.undirected = banner.symmetry == "symmetric"
         survey.matrix = self._matrices.survey(file, form, partial(self._inspect, survey, file))
         return survey
+
+    def _refuse_labels_option(self, file: InputFile) -> None:
+        if self.options.edges.labels is not None:
+            raise InputError(
+                f"{file.name}: has no attributes of vertices for --labels to name; "
+                "the option is for GraphML and GML"
+            )
 
     def _inspect(self, survey: GraphFileSurvey, file: InputFile, patch: Patch) -> Patch:
         """Record in `survey` what a patch of a matrix shows, and return it as weights."""
