@@ -4,6 +4,7 @@ The launcher surveys and tiles local files itself. Remote ones are read by two s
 mapper takes a whole file, so that both kinds go through the same readers.
 """
 
+import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -17,6 +18,8 @@ from mrjobs.formats.parsing.files import InputFile, fetched
 from mrjobs.formats.records.packets import LineCodec, Packet, part_files, read_part, write_part
 from mrjobs.formats.records.plain import from_plain
 from mrjobs.formats.storage.stores import Storage, is_remote
+
+log = logging.getLogger("mrjobs")
 
 # The names of the packets that name a remote file, and that hold its survey.
 _FILE = "_file"
@@ -94,22 +97,26 @@ class Intake:
             write_part(folder / "part-tiles", codec, tiles)
 
     def _scanned_surveys(self, scan_output: Path) -> dict[Place, Any]:
-        """Read the surveys that the scan's tasks made, and raise any problem that they met."""
+        """Read the surveys that the scan's tasks made, and pass on their warnings and errors."""
         found = {}
         for part in part_files(scan_output):
             for packet in read_part(part):
                 fields = packet.fields
+                for warning in fields["warnings"]:
+                    log.warning("%s", warning)
                 if "problem" in fields:
                     raise InputError(fields["problem"])
                 found[tuple(fields["place"])] = from_plain(self._job.SURVEY, fields["survey"])
         return found
 
     def _survey_remote(self, packet: Packet) -> Iterator[Packet]:
-        try:
-            survey = self._survey(tuple(packet.fields["place"]))
-            yield packet.renamed(_SURVEY, survey=asdict(survey))
-        except InputError as error:  # failing would only make the cluster try again
-            yield packet.renamed(_SURVEY, problem=str(error))
+        outcome: dict[str, Any]
+        with _warnings_withheld() as warnings:
+            try:
+                outcome = {"survey": asdict(self._survey(tuple(packet.fields["place"])))}
+            except InputError as error:  # failing would only make the cluster try again
+                outcome = {"problem": str(error)}
+        yield packet.renamed(_SURVEY, warnings=warnings, **outcome)
 
     def _tile_remote(self, packet: Packet) -> Iterable[Packet]:
         if packet.name == _FILE:
@@ -129,3 +136,21 @@ class Intake:
         is_part = self._job.spec.inputs[place[0]].manifest is not None
         with fetched(self._files[place], self._job.storage, is_part) as file:
             yield file
+
+
+@contextmanager
+def _warnings_withheld() -> Iterator[list[str]]:
+    """Collect the warnings that readers log, in place of showing them where no user looks."""
+    warnings: list[str] = []
+
+    def withhold(record: logging.LogRecord) -> bool:
+        if record.levelno != logging.WARNING:
+            return True
+        warnings.append(record.getMessage())
+        return False
+
+    log.addFilter(withhold)
+    try:
+        yield warnings
+    finally:
+        log.removeFilter(withhold)
