@@ -1,19 +1,21 @@
 """Every job as a function.
 
 A matrix is a numpy array or anything that becomes one, a scipy.sparse matrix, or the path of a
-file or of a result directory. A graph may also be a networkx graph. Failures raise the classes in
-`mrjobs.errors`, and warnings go to the logger "mrjobs".
+file or of a result directory.
+
+A graph is one of these, each with its own kind of vertex:
+
+- an adjacency matrix, in which inf is no edge. Its vertices are its row numbers.
+- a networkx graph. Its vertices are its nodes.
+- the path of a file or of a result directory. Its vertices are its labels, as text.
 
 Every function takes the keywords of `RunOptions`, and those on graphs the ones of `GraphOptions`.
+Failures raise the classes in `mrjobs.errors`. Besides those that a function lists, it raises
+`RunError` if a task, the cluster or the storage fails. Warnings go to the logger "mrjobs".
 """
 
+from mrjobs.api._graph_results import Center, Cycle, Diameter, Distances, Eccentricities, Triangles
 from mrjobs.api._graphs import (
-    Center,
-    Cycle,
-    Diameter,
-    Distances,
-    Eccentricities,
-    Triangles,
     apsp,
     center,
     diameter,

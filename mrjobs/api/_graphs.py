@@ -1,27 +1,18 @@
-"""The functions on graphs.
+"""The functions on graphs."""
 
-A vertex is a node of a networkx graph, a row number of a matrix, or a label in a file, as text.
-"""
-
-import csv
-import io
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mrjobs.api._options import GraphOptions, call
+from mrjobs.api._graph_operand import GraphOperand
+from mrjobs.api._graph_results import Center, Cycle, Diameter, Distances, Eccentricities, Triangles
+from mrjobs.api._options import GraphOptions
 from mrjobs.apsp import MRApsp
 from mrjobs.center import MRCenter
 from mrjobs.diameter import MRDiameter
-from mrjobs.engine.calling import is_path, numeric, whole
+from mrjobs.engine.calling import whole
 from mrjobs.engine.job import AnyJob
-from mrjobs.errors import InputError, NegativeCycleError
-from mrjobs.kernels.libraries import scipy_module
 from mrjobs.negative_cycle import MRNegativeCycle
 from mrjobs.negative_triangle import MRNegativeTriangle
 from mrjobs.triangles import MRTriangles
@@ -30,84 +21,6 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 Algorithm = Literal["auto", "search", "floyd-warshall", "squaring", "zwick"]
-
-
-@dataclass(frozen=True)
-class Distances:
-    """`matrix[i, j]` is from `sources[i]` to `targets[j]`, both in the graph's own order."""
-
-    matrix: NDArray[Any]
-    sources: list[Any]
-    targets: list[Any]
-    _vertices: list[Any] = field(repr=False)
-    _predecessors: NDArray[np.int64] | None = field(repr=False)
-
-    def distance(self, source: Hashable, target: Hashable) -> float:
-        """inf if there is no path. Raises KeyError for a vertex that was not asked for."""
-        value: float = self.matrix[self._places[0][source], self._places[1][target]].item()
-        return value
-
-    def path(self, source: Hashable, target: Hashable) -> list[Any] | None:
-        """The vertices of a shortest path, ends included, or None. Needs `paths=True`."""
-        if self._predecessors is None:
-            raise InputError("paths were not asked for; call apsp with paths=True")
-        is_float = self.matrix.dtype.kind == "f"
-        if self.distance(source, target) == (
-            np.inf if is_float else np.iinfo(self.matrix.dtype).max
-        ):
-            return None
-        before, backwards = self._predecessors[self._places[0][source]], [self._places[2][target]]
-        while before[backwards[-1]] >= 0:
-            backwards.append(before[backwards[-1]])
-        return [self._vertices[vertex] for vertex in reversed(backwards)]
-
-    @cached_property
-    def _places(self) -> list[dict[Hashable, int]]:
-        sides = self.sources, self.targets, self._vertices
-        return [{vertex: place for place, vertex in enumerate(side)} for side in sides]
-
-
-@dataclass(frozen=True)
-class Diameter:
-    """`diameter` is inf if some vertex cannot reach another."""
-
-    diameter: float
-    largest_finite: float
-    source: Any
-    target: Any
-
-
-@dataclass(frozen=True)
-class Center:
-    """If no vertex reaches all the others, `radius` is inf and there are no `vertices`."""
-
-    radius: float
-    vertices: list[Any]
-
-
-@dataclass(frozen=True)
-class Eccentricities:
-    """For each vertex, of the distances from it."""
-
-    vertices: list[Any]
-    eccentricity: NDArray[np.float64]
-    closeness: NDArray[np.float64]
-
-
-@dataclass(frozen=True)
-class Cycle:
-    """The last vertex has an edge to the first."""
-
-    vertices: list[Any]
-    weight: float
-
-
-@dataclass(frozen=True)
-class Triangles:
-    """`example` is the vertices of one."""
-
-    count: int
-    example: list[Any] | None
 
 
 def apsp(
@@ -121,22 +34,51 @@ def apsp(
     dtype: str = "float64",
     **run: "Unpack[GraphOptions]",
 ) -> Distances:
-    """Shortest distances, with inf for no path, or the largest value of an integer `dtype`.
+    """Find the shortest distances between all pairs of vertices, or between some.
 
-    Raises NegativeCycleError, or InputError if `dtype` would round.
+    Args:
+        graph: A graph in any of the forms that `mrjobs.api` lists. Weights may be negative.
+        sources: The vertices to start from. The default is all of them.
+        targets: The vertices to end at. The default is all of them.
+        max_distance: A limit, beyond which a distance counts as no path.
+        paths: Whether to keep what `Distances.path` needs.
+        algorithm: The method. "auto" takes the one that its plan expects to be fastest.
+        dtype: The type of the matrix. In an integer type, the largest value stands for no path.
+        **run: The keywords of `GraphOptions`.
+
+    Returns:
+        The distances, with the vertices of their rows and columns.
+
+    Raises:
+        InputError: The graph or an option is wrong, or `dtype` would round a distance.
+        NegativeCycleError: A cycle weighs less than 0, so shortest paths do not exist.
+
+    Example:
+        >>> import networkx as nx
+        >>> from mrjobs import api
+        >>> roads = nx.Graph([("Ash", "Birch", {"km": 12}), ("Birch", "Cedar", {"km": 7})])
+        >>> found = api.apsp(roads, weight="km", sources=["Cedar"], paths=True)
+        >>> found.distance("Cedar", "Ash")
+        19.0
+        >>> found.path("Cedar", "Ash")
+        ['Cedar', 'Birch', 'Ash']
     """
-    given = _Graph(graph, run)
-    ends = {"sources": given.listed(sources), "targets": given.listed(targets)}
-    with given.call(
-        MRApsp, **ends, max_distance=max_distance, paths=paths, algorithm=algorithm
+    operand = GraphOperand(graph, run)
+    with operand.call(
+        MRApsp,
+        sources=operand.as_flag(sources),
+        targets=operand.as_flag(targets),
+        max_distance=max_distance,
+        paths=paths,
+        algorithm=algorithm,
     ) as result:
-        labels = result.manifest
+        manifest = result.manifest
         return Distances(
-            whole(result, dtype),
-            given.vertices(labels.vertices),
-            given.vertices(labels.targets or labels.vertices),
-            given.vertices(labels.path_vertices or ()),
-            whole(result.indices) if paths else None,
+            matrix=whole(result, dtype),
+            sources=operand.vertices(manifest.vertices),
+            targets=operand.vertices(manifest.targets or manifest.vertices),
+            _vertices=operand.vertices(manifest.path_vertices or ()),
+            _predecessors=whole(result.indices) if paths else None,
         )
 
 
@@ -147,11 +89,34 @@ def diameter(
     algorithm: Algorithm = "auto",
     **run: "Unpack[GraphOptions]",
 ) -> Diameter:
-    """The largest distance, and a pair that far apart. May raise NegativeCycleError."""
-    given = _Graph(graph, run)
-    with given.call(MRDiameter, largest_component=largest_component, algorithm=algorithm) as answer:
-        overall, largest, *ends = (value for _, value in answer.rows)
-    return Diameter(overall, largest, *given.vertices(ends))
+    """Find the largest distance in a graph, and two vertices that are that far apart.
+
+    Args:
+        graph: A graph in any of the forms that `mrjobs.api` lists.
+        largest_component: Whether to look only at the largest strongly connected component.
+        algorithm: The method for the distances, as in `apsp`.
+        **run: The keywords of `GraphOptions`.
+
+    Returns:
+        The diameter, the largest finite distance, and the ends of a path of that length.
+
+    Raises:
+        InputError: The graph or an option is wrong.
+        NegativeCycleError: A cycle weighs less than 0, so shortest paths do not exist.
+
+    Example:
+        >>> import networkx as nx
+        >>> from mrjobs import api
+        >>> api.diameter(nx.path_graph("abcd"))
+        Diameter(diameter=3, largest_finite=3, source='a', target='d')
+    """
+    operand = GraphOperand(graph, run)
+    with operand.call(
+        MRDiameter, largest_component=largest_component, algorithm=algorithm
+    ) as answer:
+        lines = dict(answer.rows)
+    source, target = operand.vertices([lines["from"], lines["to"]])
+    return Diameter(lines["diameter"], lines["largest_finite"], source, target)
 
 
 def center(
@@ -161,11 +126,31 @@ def center(
     algorithm: Algorithm = "auto",
     **run: "Unpack[GraphOptions]",
 ) -> Center:
-    """The vertices whose farthest vertex is nearest. May raise NegativeCycleError."""
-    given = _Graph(graph, run)
-    with given.call(MRCenter, largest_component=largest_component, algorithm=algorithm) as answer:
-        radius, *labels = (value for _, value in answer.rows)
-    return Center(radius, given.vertices(labels))
+    """Find the vertices whose farthest vertex is nearest.
+
+    Args:
+        graph: A graph in any of the forms that `mrjobs.api` lists.
+        largest_component: Whether to look only at the largest strongly connected component.
+        algorithm: The method for the distances, as in `apsp`.
+        **run: The keywords of `GraphOptions`.
+
+    Returns:
+        The radius, and every vertex that attains it.
+
+    Raises:
+        InputError: The graph or an option is wrong.
+        NegativeCycleError: A cycle weighs less than 0, so shortest paths do not exist.
+
+    Example:
+        >>> import networkx as nx
+        >>> from mrjobs import api
+        >>> api.center(nx.path_graph("abcd"))
+        Center(radius=2, vertices=['b', 'c'])
+    """
+    operand = GraphOperand(graph, run)
+    with operand.call(MRCenter, largest_component=largest_component, algorithm=algorithm) as answer:
+        radius, *labels = [value for _, value in answer.rows]
+    return Center(radius, operand.vertices(labels))
 
 
 def eccentricities(
@@ -175,101 +160,125 @@ def eccentricities(
     algorithm: Algorithm = "auto",
     **run: "Unpack[GraphOptions]",
 ) -> Eccentricities:
-    """As `center --all`. May raise NegativeCycleError."""
-    given = _Graph(graph, run)
-    with given.call(
+    """Find each vertex's eccentricity and closeness, as `mrjobs center --all` does.
+
+    Args:
+        graph: A graph in any of the forms that `mrjobs.api` lists.
+        largest_component: Whether to look only at the largest strongly connected component.
+        algorithm: The method for the distances, as in `apsp`.
+        **run: The keywords of `GraphOptions`.
+
+    Returns:
+        The vertices, and an array for each of the two measures of the distances from them.
+
+    Raises:
+        InputError: The graph or an option is wrong.
+        NegativeCycleError: A cycle weighs less than 0, so shortest paths do not exist.
+
+    Example:
+        >>> import networkx as nx
+        >>> from mrjobs import api
+        >>> found = api.eccentricities(nx.path_graph("abcd"))
+        >>> found.eccentricity.tolist()
+        [3.0, 2.0, 2.0, 3.0]
+        >>> found.closeness.tolist()
+        [0.5, 0.75, 0.75, 0.5]
+    """
+    operand = GraphOperand(graph, run)
+    with operand.call(
         MRCenter, all=True, largest_component=largest_component, algorithm=algorithm
     ) as answer:
-        labels, largest, closeness = zip(*answer.rows, strict=True)
+        labels, eccentricity, closeness = zip(*answer.rows, strict=True)
     return Eccentricities(
-        given.vertices(labels), np.array(largest, float), np.array(closeness, float)
+        vertices=operand.vertices(labels),
+        eccentricity=np.array(eccentricity, float),
+        closeness=np.array(closeness, float),
     )
 
 
 def negative_cycle(graph: Any, **run: "Unpack[GraphOptions]") -> Cycle | None:
-    """A cycle that weighs less than 0, if there is one."""
-    return _cycle(MRNegativeCycle, _Graph(graph, run))
+    """Find a cycle that weighs less than 0.
+
+    Args:
+        graph: A graph in any of the forms that `mrjobs.api` lists. An undirected negative edge is
+            such a cycle, there and back.
+        **run: The keywords of `GraphOptions`.
+
+    Returns:
+        One such cycle, or None if there is none.
+
+    Raises:
+        InputError: The graph or an option is wrong.
+
+    Example:
+        >>> import networkx as nx
+        >>> from mrjobs import api
+        >>> trades = nx.DiGraph([("a", "b", {"weight": 2}), ("b", "a", {"weight": -3})])
+        >>> api.negative_cycle(trades)
+        Cycle(vertices=['a', 'b'], weight=-1)
+    """
+    return _find_cycle(MRNegativeCycle, GraphOperand(graph, run))
 
 
 def negative_triangle(graph: Any, **run: "Unpack[GraphOptions]") -> Cycle | None:
-    """The lightest cycle through three vertices, if it weighs less than 0."""
-    return _cycle(MRNegativeTriangle, _Graph(graph, run))
+    """Find the lightest cycle through three vertices, if it weighs less than 0.
+
+    Args:
+        graph: A graph in any of the forms that `mrjobs.api` lists.
+        **run: The keywords of `GraphOptions`.
+
+    Returns:
+        That cycle, or None if no triangle is negative.
+
+    Raises:
+        InputError: The graph or an option is wrong.
+
+    Example:
+        >>> from math import inf
+        >>> from mrjobs import api
+        >>> api.negative_triangle([[inf, 1, inf], [inf, inf, 2], [-4, inf, inf]])
+        Cycle(vertices=[0, 1, 2], weight=-1)
+    """
+    return _find_cycle(MRNegativeTriangle, GraphOperand(graph, run))
 
 
 def triangles(graph: Any, *, scheme: str = "auto", **run: "Unpack[GraphOptions]") -> Triangles:
-    """The number of triangles, with direction and weights ignored."""
-    given = _Graph(graph, run)
-    with given.call(MRTriangles, scheme=scheme) as answer:
-        (_, count), *examples = answer.rows
-    return Triangles(count, given.vertices(examples[0][1:]) if examples else None)
+    """Count the triangles of a graph, whatever its edges' directions and weights.
+
+    Args:
+        graph: A graph in any of the forms that `mrjobs.api` lists.
+        scheme: The scheme for the matrix product, as in `matmul`.
+        **run: The keywords of `GraphOptions`.
+
+    Returns:
+        The number of triangles, and the vertices of one.
+
+    Raises:
+        InputError: The graph or an option is wrong.
+
+    Example:
+        >>> import networkx as nx
+        >>> from mrjobs import api
+        >>> api.triangles(nx.complete_graph("abcd"))
+        Triangles(count=4, example=['a', 'b', 'c'])
+    """
+    operand = GraphOperand(graph, run)
+    with operand.call(MRTriangles, scheme=scheme) as answer:
+        lines = _values_by_name(answer.rows)
+    [count] = lines["triangles"]
+    if "vertices" not in lines:
+        return Triangles(count, None)
+    return Triangles(count, operand.vertices(lines["vertices"]))
 
 
-def _cycle(job_class: type[AnyJob], given: "_Graph") -> Cycle | None:
-    with given.call(job_class) as answer:
-        lines = {name: values for name, *values in answer.rows}
-    return (
-        Cycle(given.vertices(lines["vertices"]), lines["weight"][0]) if "weight" in lines else None
-    )
+def _find_cycle(job_class: type[AnyJob], operand: GraphOperand) -> Cycle | None:
+    with operand.call(job_class) as answer:
+        lines = _values_by_name(answer.rows)
+    if "weight" not in lines:
+        return None
+    [weight] = lines["weight"]
+    return Cycle(operand.vertices(lines["vertices"]), weight)
 
 
-class _Graph:
-    """A graph as a job takes it, and the way back from the job's labels to its vertices."""
-
-    def __init__(self, graph: Any, options: GraphOptions) -> None:
-        self._shared: dict[str, Any] = dict(options)
-        self._flags = {
-            name: self._shared.pop(name, None) for name in ("unweighted", "weight", "zeros")
-        }
-        directed = self._shared.pop("directed", None)
-        self._operand, self._nodes = graph, None
-        if hasattr(graph, "is_multigraph"):
-            self._nodes = list(graph)
-            directed = graph.is_directed() if directed is None else directed
-            self._operand = self._adjacency(graph, mirrored=directed and not graph.is_directed())
-        self._flags |= {"directed": directed is True, "undirected": directed is False}
-
-    @contextmanager
-    def call(self, job_class: type[AnyJob], **own: object) -> Iterator[Any]:
-        try:
-            with call(job_class, [self._operand], self._shared, **self._flags, **own) as result:
-                yield result
-        except NegativeCycleError as error:
-            if self._nodes is None:
-                raise
-            raise NegativeCycleError(f"{error} (vertices are places in list(graph))") from None
-
-    def vertices(self, labels: Iterable[str]) -> list[Any]:
-        if is_path(self._operand):
-            return list(labels)
-        return [int(x) if self._nodes is None else self._nodes[int(x)] for x in labels]
-
-    def listed(self, vertices: Iterable[Hashable] | None) -> str | None:
-        if vertices is None:
-            return None
-        is_one = isinstance(vertices, str) or not isinstance(vertices, Iterable)
-        labels: Sequence[object] = [vertices] if is_one else list(vertices)
-        if self._nodes is not None:
-            for vertex in (vertex for vertex in labels if vertex not in self._numbers):
-                raise InputError(f"the graph has no node {vertex!r}")
-            labels = [self._numbers[vertex] for vertex in labels]
-        text = io.StringIO()
-        csv.writer(text, quoting=csv.QUOTE_ALL, lineterminator="").writerow(labels)
-        return text.getvalue()
-
-    @cached_property
-    def _numbers(self) -> dict[object, int]:
-        return {node: number for number, node in enumerate(self._nodes or ())}
-
-    def _adjacency(self, graph: Any, mirrored: bool) -> Any:
-        """Unlike networkx's own conversion, this does not add up parallel edges."""
-        if not self._nodes:
-            raise InputError("the graph has no vertices")
-        attribute = self._flags.pop("weight")
-        edges = list(graph.edges(data=attribute or "weight", default=None if attribute else 1))
-        for u, v, _ in (edge for edge in edges if edge[2] is None):
-            raise InputError(f"the edge from {u!r} to {v!r} has no {attribute or 'weight'!r}")
-        edges += [(v, u, weight) for u, v, weight in edges] * mirrored
-        weights = [1 if self._flags["unweighted"] else weight for *_, weight in edges]
-        ends = np.array([[self._numbers[edge[end]] for edge in edges] for end in (0, 1)], np.int64)
-        entries = numeric(weights, f"the edges' {attribute or 'weight'!r}"), tuple(ends)
-        return scipy_module("sparse").coo_matrix(entries, (len(self._nodes),) * 2)
+def _values_by_name(answer_lines: Iterable[Any]) -> dict[str, list[Any]]:
+    return {name: values for name, *values in answer_lines}

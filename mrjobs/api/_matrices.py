@@ -21,7 +21,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Factors:
-    """`a[p] == l @ u`, to within rounding."""
+    """The factors of a matrix `a`, for which `a[p] == l @ u` to within rounding.
+
+    Attributes:
+        p: The order into which pivoting put the rows.
+        l: A lower triangular matrix with ones on its diagonal.
+        u: An upper triangular matrix.
+    """
 
     p: NDArray[np.int64]
     l: NDArray[Any]  # noqa: E741
@@ -30,7 +36,13 @@ class Factors:
 
 @dataclass(frozen=True)
 class Determinant:
-    """`value` is inf or 0 beyond the range of floats, where the other two still hold."""
+    """A determinant, also in a form that cannot overflow: `sign * 10**log10_abs`.
+
+    Attributes:
+        sign: 1, -1 or 0. For a complex matrix it is a number of absolute value 1, or 0.
+        log10_abs: The decimal logarithm of the absolute value, which is -inf for 0.
+        value: The determinant. It is inf or 0 beyond the range of floats.
+    """
 
     sign: float | complex
     log10_abs: float
@@ -40,7 +52,26 @@ class Determinant:
 def matmul(
     a: Any, b: Any, *, scheme: str = "auto", modulus: int | None = None, **run: "Unpack[RunOptions]"
 ) -> NDArray[Any]:
-    """`a @ b`. Integers are exact: int64, or Python integers if one needs more."""
+    """Multiply two matrices. A product of integers is exact.
+
+    Args:
+        a: A matrix in any of the forms that `mrjobs.api` lists.
+        b: A matrix with as many rows as `a` has columns.
+        scheme: "auto", the name of a scheme such as "strassen", or the path of a scheme's file.
+        modulus: A number modulo which to reduce a product of integers.
+        **run: The keywords of `RunOptions`.
+
+    Returns:
+        `a @ b`. Integers are int64, or Python integers if an entry needs more than 64 bits.
+
+    Raises:
+        InputError: A matrix or an option is wrong, or the shapes do not match.
+
+    Example:
+        >>> from mrjobs import api
+        >>> api.matmul([[2**62, 1]], [[4], [3]]).tolist()
+        [[18446744073709551619]]
+    """
     with call(MRMatMul, [a, b], run, scheme=scheme, modulus=modulus) as result:
         return whole(result)
 
@@ -53,28 +84,104 @@ def minplus(
     dtype: str = "float64",
     **run: "Unpack[RunOptions]",
 ) -> NDArray[Any]:
-    """The least `a[i, k] + b[k, j]`. What a sparse matrix leaves out is inf, which in an integer
-    `dtype` is its largest value. Raises InputError if `dtype` would round."""
+    """Compute the (min,+) product, whose entry `[i, j]` is the least `a[i, k] + b[k, j]`.
+
+    Args:
+        a: A matrix in any of the forms that `mrjobs.api` lists. What a sparse one omits is inf.
+        b: A matrix with as many rows as `a` has columns.
+        algorithm: The method. "bounded" goes by an ordinary product, and needs small integers.
+        dtype: The type of the result. In an integer type, the largest value stands for inf.
+        **run: The keywords of `RunOptions`.
+
+    Returns:
+        The product.
+
+    Raises:
+        InputError: A matrix or an option is wrong, the shapes do not match, or `dtype` would round.
+
+    Example:
+        >>> from math import inf
+        >>> from mrjobs import api
+        >>> api.minplus([[0, 2], [inf, 0]], [[5, inf], [1, 0]]).tolist()
+        [[3.0, 2.0], [1.0, 0.0]]
+    """
     with call(MRMinPlus, [a, b], run, algorithm=algorithm) as result:
         return whole(result, dtype)
 
 
 def lu(a: Any, **run: "Unpack[RunOptions]") -> Factors:
-    """The factors of a square matrix, singular or not, with row pivoting."""
+    """Factor a square matrix into two triangular ones, with row pivoting.
+
+    Args:
+        a: A square matrix in any of the forms that `mrjobs.api` lists. It may be singular.
+        **run: The keywords of `RunOptions`.
+
+    Returns:
+        The order of the rows, and the two factors.
+
+    Raises:
+        InputError: The matrix or an option is wrong.
+
+    Example:
+        >>> import numpy as np
+        >>> from mrjobs import api
+        >>> a = np.array([[0, 2], [4, 6]])
+        >>> factors = api.lu(a)
+        >>> factors.p.tolist()
+        [1, 0]
+        >>> np.allclose(factors.l @ factors.u, a[factors.p])
+        True
+    """
     with call(MRLU, [a], run) as result:
-        both, order = whole(result), whole(result.indices)[:, 0]
-    return Factors(order, np.tril(both, -1) + np.eye(len(both)), np.triu(both))
+        both_factors = whole(result)
+        row_order = whole(result.indices)[:, 0]
+    lower = np.tril(both_factors, -1) + np.eye(len(both_factors))
+    return Factors(p=row_order, l=lower, u=np.triu(both_factors))
 
 
 def det(a: Any, **run: "Unpack[RunOptions]") -> Determinant:
-    """The determinant of a square matrix."""
+    """Compute the determinant of a square matrix.
+
+    Args:
+        a: A square matrix in any of the forms that `mrjobs.api` lists.
+        **run: The keywords of `RunOptions`.
+
+    Returns:
+        The determinant, with its sign and the logarithm of its absolute value.
+
+    Raises:
+        InputError: The matrix or an option is wrong.
+
+    Example:
+        >>> from mrjobs import api
+        >>> api.det([[0, 2], [4, 6]]).value
+        -8.0
+    """
     with call(MRDeterminant, [a], run) as answer:
-        (_, sign), (_, logarithm), (_, value) = answer.rows
-    return Determinant(_number(sign), logarithm, _number(value))
+        lines = dict(answer.rows)
+    return Determinant(_parsed(lines["sign"]), lines["log10_abs"], _parsed(lines["det"]))
 
 
 def solve(a: Any, b: Any, **run: "Unpack[RunOptions]") -> NDArray[Any]:
-    """`x` with `a @ x == b`, for a vector or a matrix `b`. May raise SingularMatrixError."""
+    """Solve a system of linear equations.
+
+    Args:
+        a: A square matrix in any of the forms that `mrjobs.api` lists.
+        b: The right-hand side: a vector, or a matrix with as many rows as `a`.
+        **run: The keywords of `RunOptions`.
+
+    Returns:
+        The `x`, of the shape of `b`, for which `a @ x == b` to within rounding.
+
+    Raises:
+        InputError: A matrix or an option is wrong, or the shapes do not match.
+        SingularMatrixError: `a` is singular, or so nearly that no digit could be trusted.
+
+    Example:
+        >>> from mrjobs import api
+        >>> api.solve([[2, 0], [1, 1]], [4, 5]).tolist()
+        [2.0, 3.0]
+    """
     with call(MRSolve, [a, b], run) as result:
         return whole(result)
 
@@ -82,10 +189,28 @@ def solve(a: Any, b: Any, **run: "Unpack[RunOptions]") -> NDArray[Any]:
 def inverse(
     a: Any, *, algorithm: Literal["lu", "newton"] = "lu", **run: "Unpack[RunOptions]"
 ) -> NDArray[Any]:
-    """The inverse of a square matrix. May raise SingularMatrixError."""
+    """Invert a square matrix.
+
+    Args:
+        a: A square matrix in any of the forms that `mrjobs.api` lists.
+        algorithm: The method: elimination, or Newton's iteration, which uses only products.
+        **run: The keywords of `RunOptions`.
+
+    Returns:
+        The inverse.
+
+    Raises:
+        InputError: The matrix or an option is wrong.
+        SingularMatrixError: `a` is singular, or so nearly that no digit could be trusted.
+
+    Example:
+        >>> from mrjobs import api
+        >>> api.inverse([[2, 1], [2, 2]]).tolist()
+        [[1.0, -0.5], [-1.0, 1.0]]
+    """
     with call(MRInverse, [a], run, algorithm=algorithm) as result:
         return whole(result)
 
 
-def _number(text: str) -> float | complex:
+def _parsed(text: str) -> float | complex:
     return complex(text) if "j" in text else float(text)

@@ -1,4 +1,4 @@
-"""The keywords that the functions share."""
+"""The keywords that the functions share, and the call that turns them into a job's flags."""
 
 import shlex
 from collections.abc import Mapping, Sequence
@@ -10,29 +10,55 @@ from mrjobs.engine.job import AnyJob
 
 
 class RunOptions(TypedDict, total=False):
-    """As the command line's options of the same names."""
+    """The keywords that every function takes. Each is the command line's option of that name.
+
+    Give at most one of `memory`, `epsilon` and `block_size`.
+
+    Attributes:
+        runner: Where the rounds run. The default is "inline", in this process.
+        memory: The memory of one machine, in bytes or as a size such as "512M".
+        epsilon: The exponent for which a machine holds O(n^epsilon) words, above 0 and at most 2.
+        block_size: The side of a tile, or the length of a sublist.
+        options: Any other flags, such as `["--work-dir", "run"]`.
+    """
 
     runner: Literal["inline", "local", "hadoop", "spark", "emr"]
-    memory: int | str  # bytes, or a size such as "512M"
+    memory: int | str
     epsilon: float
     block_size: int
-    options: Sequence[str]  # any other flags, such as ["--work-dir", "run"]
+    options: Sequence[str]
 
 
 class GraphOptions(RunOptions, total=False):
-    directed: bool | None  # default: as the graph or the file declares, else directed
+    """The keywords that every function on graphs takes, besides those of `RunOptions`.
+
+    Attributes:
+        directed: Whether edges go one way. The default is what the graph or the file declares, and
+            otherwise that they do.
+        unweighted: Whether every edge weighs 1.
+        weight: The column or the edge attribute that holds the weights. For a networkx graph the
+            default is "weight".
+        zeros: Whether 0 in an adjacency matrix is an edge of weight 0, or no edge.
+    """
+
+    directed: bool | None
     unweighted: bool
-    weight: str  # the column, or a networkx graph's edge attribute (default: "weight")
-    zeros: Literal["edge", "missing"]  # what 0 means in a dense adjacency matrix
+    weight: str
+    zeros: Literal["edge", "missing"]
 
 
 def call(
-    job_class: type[AnyJob], operands: Sequence[Any], shared: Mapping[str, Any], **own: object
+    job_class: type[AnyJob],
+    operands: Sequence[Any],
+    run_options: Mapping[str, Any],
+    **own_flags: object,
 ) -> AbstractContextManager[Any]:
-    for name in shared.keys() - RunOptions.__annotations__.keys():
-        raise TypeError(f"{job_class.NAME}() got an unexpected keyword argument {name!r}")
-    flags = dict(shared)
-    extra = flags.pop("options", ())
-    return called(
-        job_class, operands, flags | own, shlex.split(extra) if isinstance(extra, str) else extra
-    )
+    """Run a job with a caller's `RunOptions`. Its result lasts as long as the context."""
+    unknown = [name for name in run_options if name not in RunOptions.__annotations__]
+    if unknown:
+        raise TypeError(f"{job_class.NAME}() got an unexpected keyword argument {unknown[0]!r}")
+    flags = dict(run_options)
+    other_arguments = flags.pop("options", ())
+    if isinstance(other_arguments, str):
+        other_arguments = shlex.split(other_arguments)
+    return called(job_class, operands, flags | own_flags, other_arguments)

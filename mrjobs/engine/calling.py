@@ -20,8 +20,11 @@ from mrjobs.kernels.arrays import Array
 # An inline task changes the process's directory, environment and standard streams.
 _ONE_AT_A_TIME = threading.Lock()
 
+_NUMERIC_KINDS = "biufc"  # numpy's booleans, integers, unsigned integers, floats, complex numbers
+
 
 def is_path(operand: object) -> bool:
+    """Tell whether an operand names a file or a directory, rather than holding data."""
     return isinstance(operand, str | os.PathLike)
 
 
@@ -30,22 +33,16 @@ def called(
     job_class: type[AnyJob],
     operands: Sequence[Any],
     flags: Mapping[str, object],
-    extra: Sequence[str],
+    other_arguments: Sequence[str],
 ) -> Iterator[Any]:
-    """Gives the job's Result or Answer. A flag that is None or False is left out."""
-    given = {
-        f"--{name.replace('_', '-')}": x
-        for name, x in flags.items()
-        if x is not None and x is not False
-    }
-    options = [flag if value is True else f"{flag}={value}" for flag, value in given.items()]
+    """Run a job, and give its Result or Answer for as long as the context lasts."""
     with _ONE_AT_A_TIME, tempfile.TemporaryDirectory(prefix="mrjobs-") as folder:
         paths = [
-            _as_file(x, Path(folder, name))
-            for x, name in zip(operands, job_class.OPERANDS, strict=False)
+            _as_file(operand, Path(folder, name))
+            for operand, name in zip(operands, job_class.OPERANDS, strict=False)
         ]
         try:
-            job = job_class([*paths, *options, *extra])
+            job = job_class([*paths, *_as_arguments(flags), *other_arguments])
         except ValueError as error:
             raise InputError(str(error)) from None
         try:
@@ -53,52 +50,81 @@ def called(
                 runner.run()
                 yield runner.result
                 runner.mark_delivered()
-        except InputError as error:  # name the operands, not their temporary files
-            raise InputError(
-                re.sub(rf"{re.escape(folder)}/(\w+)\.np[yz]", r"\1", str(error))
-            ) from None
+        except InputError as error:
+            raise InputError(_naming_operands(str(error), folder)) from None
+
+
+def _as_arguments(flags: Mapping[str, object]) -> list[str]:
+    """Write keywords as command-line flags. One that is None or False is left out."""
+    arguments = []
+    for name, value in flags.items():
+        flag = "--" + name.replace("_", "-")
+        if value is True:
+            arguments.append(flag)
+        elif value is not None and value is not False:
+            arguments.append(f"{flag}={value}")
+    return arguments
+
+
+def _naming_operands(message: str, folder: str) -> str:
+    """Replace the paths of the operands' temporary files by the operands' names."""
+    return re.sub(rf"{re.escape(folder)}/(\w+)\.np[yz]", r"\1", message)
 
 
 def _as_file(operand: Any, stem: Path) -> str:
+    """Return the path of an operand, after saving it as `stem` and a suffix if it is an object."""
     if is_path(operand):
         path = str(os.fspath(operand))
-        return f"./{path}" if path.startswith("-") else path
+        return f"./{path}" if path.startswith("-") else path  # or it would be taken for a flag
     if hasattr(operand, "tocoo"):
-        entries = operand.tocoo()
-        if len(entries.shape) != 2:
-            return _as_file(entries.toarray(), stem)
-        arrays = {"row": entries.row, "col": entries.col, "data": entries.data}
-        np.savez(f"{stem}.npz", format="coo", shape=entries.shape, **arrays)
-        return f"{stem}.npz"
+        return _save_sparse(operand, stem)
     np.save(f"{stem}.npy", numeric(operand, stem.name), allow_pickle=False)
     return f"{stem}.npy"
 
 
+def _save_sparse(matrix: Any, stem: Path) -> str:
+    """Save a scipy.sparse matrix, and return the file's path. A sparse vector is saved dense."""
+    entries = matrix.tocoo()
+    if len(entries.shape) != 2:
+        return _as_file(entries.toarray(), stem)
+    path = f"{stem}.npz"
+    np.savez(
+        path, format="coo", shape=entries.shape, row=entries.row, col=entries.col, data=entries.data
+    )
+    return path
+
+
 def numeric(values: Any, name: str) -> Array:
-    """numpy would round Python integers that fit no one integer type, and drop a mask."""
-    if np.ma.is_masked(values):
+    """Convert an operand into an array of numbers, or refuse it if that would change a value."""
+    if np.ma.is_masked(values):  # numpy would drop the mask
         raise InputError(f"{name}: is a masked array; fill it in")
     try:
         array = np.asarray(values)
     except ValueError as error:
         raise InputError(f"{name}: is no array ({error})") from None
-    is_rounded = (
-        array.dtype.kind == "f"
-        and isinstance(values, list | tuple)
-        and any(isinstance(x, int) and float(x) != x for x in np.asarray(values, object).flat)
-    )
-    if array.dtype.kind not in "biufc" or is_rounded:
+    if array.dtype.kind not in _NUMERIC_KINDS or _has_rounded_integers(values, array):
         raise InputError(f"{name}: must hold floats, complex numbers or integers of up to 64 bits")
     return array
 
 
+def _has_rounded_integers(values: Any, array: Array) -> bool:
+    """Tell whether numpy, finding no integer type for a list, rounded its integers to floats."""
+    if array.dtype.kind != "f" or not isinstance(values, list | tuple):
+        return False
+    originals = np.asarray(values, object).flat
+    return any(isinstance(value, int) and float(value) != value for value in originals)
+
+
 def whole(result: Result, dtype: str | None = None) -> Array:
-    """The result as one array, exactly; without `dtype`, in its own type."""
+    """Read a result into one array, exactly. Without a `dtype`, it keeps its own type."""
     values = np.empty(result.manifest.shape, dtype or result.dtype)
-    is_direct = dtype == "float64" and result.fits_float64
+    flat_values = values.reshape(-1)
+    is_read_as_float64 = dtype == "float64" and result.fits_float64
     for window in result.windows():
-        part = result.read(window, as_float64=is_direct)
-        if dtype and not is_direct:
+        part = result.read(window, as_float64=is_read_as_float64)
+        if dtype and not is_read_as_float64:
             part = convert_exactly(part, dtype, result.has_infinity)
-        values.reshape(-1)[result.offset(window) :][: part.size] = part.reshape(-1)
-    return values if result.manifest.length is None else values[:, 0]
+        start = result.offset(window)
+        flat_values[start : start + part.size] = part.reshape(-1)
+    is_vector = result.manifest.length is not None
+    return values[:, 0] if is_vector else values

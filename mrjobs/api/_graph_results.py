@@ -1,0 +1,148 @@
+"""What the functions on graphs return."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mrjobs.errors import InputError
+
+
+@dataclass(frozen=True)
+class Distances:
+    """The shortest distances from some vertices to some others.
+
+    Attributes:
+        matrix: Entry `[i, j]` is the distance from `sources[i]` to `targets[j]`. Where there is no
+            path it is inf, or the largest value of an integer dtype.
+        sources: The vertices of the rows, in the graph's own order.
+        targets: The vertices of the columns, in the graph's own order.
+    """
+
+    matrix: NDArray[Any]
+    sources: list[Any]
+    targets: list[Any]
+    # With paths: every vertex, and for each source the number of the vertex before each, or -1.
+    _vertices: list[Any] = field(repr=False)
+    _predecessors: NDArray[np.int64] | None = field(repr=False)
+
+    def distance(self, source: Hashable, target: Hashable) -> float:
+        """Return the entry of `matrix` for two vertices.
+
+        Raises:
+            KeyError: `source` is not among the sources, or `target` not among the targets.
+        """
+        value: float = self.matrix[self._rows[source], self._columns[target]].item()
+        return value
+
+    def path(self, source: Hashable, target: Hashable) -> list[Any] | None:
+        """Return the vertices of a shortest path, both ends included, or None if there is none.
+
+        Raises:
+            InputError: `apsp` was called without `paths=True`.
+            KeyError: `source` is not among the sources, or `target` not among the targets.
+        """
+        if self._predecessors is None:
+            raise InputError("paths were not asked for; call apsp with paths=True")
+        if self.distance(source, target) == self._no_path:
+            return None
+        predecessors = self._predecessors[self._rows[source]]
+        backwards = []
+        number = self._vertex_numbers[target]
+        while number >= 0:
+            backwards.append(self._vertices[number])
+            number = predecessors[number]
+        return backwards[::-1]
+
+    @property
+    def _no_path(self) -> float:
+        if self.matrix.dtype.kind == "f":
+            return np.inf
+        return np.iinfo(self.matrix.dtype).max
+
+    @cached_property
+    def _rows(self) -> dict[Hashable, int]:
+        return {vertex: row for row, vertex in enumerate(self.sources)}
+
+    @cached_property
+    def _columns(self) -> dict[Hashable, int]:
+        return {vertex: column for column, vertex in enumerate(self.targets)}
+
+    @cached_property
+    def _vertex_numbers(self) -> dict[Hashable, int]:
+        return {vertex: number for number, vertex in enumerate(self._vertices)}
+
+
+@dataclass(frozen=True)
+class Diameter:
+    """The largest distance in a graph.
+
+    Attributes:
+        diameter: The largest distance, which is inf if some vertex cannot reach another.
+        largest_finite: The largest distance between two vertices that a path joins.
+        source: The vertex at which a shortest path of length `largest_finite` starts.
+        target: The vertex at which that path ends.
+    """
+
+    diameter: float
+    largest_finite: float
+    source: Any
+    target: Any
+
+
+@dataclass(frozen=True)
+class Center:
+    """The vertices whose farthest vertex is nearest.
+
+    Attributes:
+        radius: The distance from each of them to its farthest vertex. It is inf if no vertex
+            reaches all the others.
+        vertices: Those vertices, in the graph's own order. There are none if `radius` is inf.
+    """
+
+    radius: float
+    vertices: list[Any]
+
+
+@dataclass(frozen=True)
+class Eccentricities:
+    """Two measures of the distances from each vertex.
+
+    Attributes:
+        vertices: The vertices, in the graph's own order, which is also that of the two arrays.
+        eccentricity: The distance to the farthest vertex, or inf if some vertex is out of reach.
+        closeness: The closeness centrality, as `mrjobs center --all` prints it.
+    """
+
+    vertices: list[Any]
+    eccentricity: NDArray[np.float64]
+    closeness: NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """A cycle in a graph.
+
+    Attributes:
+        vertices: Its vertices in order. Each has an edge to the next, and the last to the first.
+        weight: The sum of those edges' weights.
+    """
+
+    vertices: list[Any]
+    weight: float
+
+
+@dataclass(frozen=True)
+class Triangles:
+    """The triangles of a graph.
+
+    Attributes:
+        count: How many sets of three vertices are each joined to the other two.
+        example: The vertices of one triangle, or None if there is none.
+    """
+
+    count: int
+    example: list[Any] | None
