@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from mrjobs.formats.graphs.dimacs import Dimacs
 from mrjobs.formats.graphs.edge_source import EdgeOptions, EdgeSource
 from mrjobs.formats.graphs.library_graphs import Gml, GraphMl, Pajek, Parquet
-from mrjobs.formats.graphs.metis import Metis
+from mrjobs.formats.graphs.named.dimacs import Dimacs
+from mrjobs.formats.graphs.named.metis import Metis
 from mrjobs.formats.graphs.tables.edge_list import EdgeList
 from mrjobs.formats.parsing.files import InputFile
 
