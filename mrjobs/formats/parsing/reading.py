@@ -5,12 +5,14 @@ import re
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import IO, cast
 
 import numpy as np
 
 from mrjobs.errors import InputError
+from mrjobs.formats.parsing.compression import open_bytes as open_bytes
+from mrjobs.formats.parsing.compression import unreadable as unreadable
 from mrjobs.formats.parsing.files import InputFile
+from mrjobs.formats.parsing.foreign import BINARY, foreign_by_magic, is_binary
 
 LONGEST_LINE_BYTES = 2**26
 SMALL_BLOCK_BYTES = 2**14
@@ -36,21 +38,6 @@ def line_error(file: InputFile, line_number: int, message: str) -> InputError:
     return InputError(f"{file.name}, line {line_number}: {message}")
 
 
-def open_bytes(file: InputFile) -> IO[bytes]:
-    """Open the file's content, decompressed if it is gzip or bzip2."""
-    with open(file.location, "rb") as raw:
-        magic = raw.read(10)
-    if magic.startswith(b"\x1f\x8b"):
-        import gzip
-
-        return cast(IO[bytes], gzip.open(file.location))
-    if magic.startswith(b"BZh") and magic.endswith(b"1AY&SY"):
-        import bz2
-
-        return bz2.open(file.location)
-    return open(file.location, "rb")
-
-
 def read_head(file: InputFile, size: int = 4096) -> bytes:
     """Return the first `size` bytes of the file's content."""
     try:
@@ -58,13 +45,6 @@ def read_head(file: InputFile, size: int = 4096) -> bytes:
             return stream.read(size)
     except (EOFError, OSError, zlib.error) as error:
         raise unreadable(file, error) from None
-
-
-def unreadable(file: InputFile, error: Exception) -> InputError:
-    """Explain why the file could not be opened or decompressed."""
-    if isinstance(error, OSError) and error.strerror:
-        return InputError(f"{file.name}: {error.strerror}")
-    return InputError(f"{file.name}: is truncated or damaged ({error}); fetch it again")
 
 
 @dataclass(frozen=True)
@@ -89,8 +69,8 @@ class Block:
                 continue
             if content.startswith(_COMMENT_MARKS) and not SPREADSHEET_ERROR.match(content):
                 continue
-            if (not line.isascii() or "\0" in line) and _UNDECODABLE.search(line):
-                raise _undecodable(self.file, number)
+            if not line.isascii() or "\0" in line:
+                check_decoded(self.file, number, line)
             if number > 1 or not _EXCEL_SEPARATOR_HINT.fullmatch(line):
                 yield number, line
 
@@ -110,6 +90,7 @@ def blocks(file: InputFile, size: int = SMALL_BLOCK_BYTES, after_line: int = 0) 
     except (EOFError, OSError, zlib.error) as error:
         raise unreadable(file, error) from None
     except UnicodeError:
+        refuse_binary(file)
         raise InputError(
             f"{file.name}: is truncated, or is not {_encoding(file)} text; name its "
             "encoding with --encoding"
@@ -132,6 +113,28 @@ def text_head(file: InputFile) -> str:
     text = head.decode(_encoding(file), "replace").lstrip("\ufeff")
     text = re.sub("\r\n?", "\n", text)
     return text.split("\n", min(file.skipped_lines, len(text)))[-1]
+
+
+def check_decoded(file: InputFile, line_number: int, line: str) -> None:
+    """Refuse a line that is not text in the file's encoding."""
+    if not _UNDECODABLE.search(line):
+        return
+    refuse_binary(file)
+    raise line_error(
+        file,
+        line_number,
+        f"is not {_encoding(file).upper()} text; name its encoding, such as --encoding cp1252 for "
+        "Windows in western Europe and the Americas",
+    )
+
+
+def refuse_binary(file: InputFile) -> None:
+    """Raise an error that names the file's format, if it is not text in any encoding."""
+    head = read_head(file)
+    if foreign := foreign_by_magic(head):
+        raise foreign.error(file)
+    if is_binary(head, _encoding(file)):
+        raise BINARY.error(file)
 
 
 def _whole_lines(file: InputFile, size: int) -> Iterator[Block]:
@@ -197,12 +200,3 @@ def _as_utf8(file: InputFile, size: int) -> Iterator[bytes]:
         raise UnicodeError
     if held_return or last_byte != b"\n":
         yield b"\n"
-
-
-def _undecodable(file: InputFile, line: int) -> InputError:
-    return line_error(
-        file,
-        line,
-        f"is not {_encoding(file).upper()} text; name its encoding, such as --encoding cp1252 for "
-        "Windows in western Europe and the Americas",
-    )
