@@ -51,7 +51,7 @@ ELSEWHERE = {
     "__version__": "errors",
 }
 # These folders only group some files of a room, and imports may go both ways between them and it.
-ALCOVES = {"formats.graphs.tables"}
+ALCOVES = {"formats.graphs.named", "formats.graphs.tables"}
 
 
 def room_of(module):

@@ -5,64 +5,167 @@ from itertools import islice
 from pathlib import PurePath
 
 from mrjobs.errors import InputError
+from mrjobs.formats.parsing import foreign, signs
+from mrjobs.formats.parsing.compression import COMPRESSED_SUFFIX
 from mrjobs.formats.parsing.declared import is_count
 from mrjobs.formats.parsing.files import InputFile, refuse_bare_records
-from mrjobs.formats.parsing.reading import line_error, read_head, text_head
+from mrjobs.formats.parsing.reading import (
+    SMALL_BLOCK_BYTES,
+    line_error,
+    read_head,
+    refuse_binary,
+    text_head,
+)
 from mrjobs.formats.parsing.text import SAMPLE_LINES, guess_dialect, split_lines
 from mrjobs.formats.values.numbers import is_integer, is_number
 
 NPY_MAGIC = b"\x93NUMPY"
+# networkx starts an adjacency list with its command line, the time, and the graph's name.
+NETWORKX_HEADING = re.compile(r"\A#.*\n# GMT \w{3} \w{3} .* [0-9]{4}\n#.*\n")
 
-MATRIX_FORMATS = ("matrix", "mtx", "npy", "npz")
-EDGE_FORMATS = ("edges", "counted", "dimacs", "metis", "gml", "graphml", "pajek", "parquet")
+MATRIX_FORMATS = ("matrix", "mtx", "npy", "npz", "mat")
+EDGE_FORMATS = (
+    "edges",
+    "counted",
+    "adjlist",
+    "dimacs",
+    "gexf",
+    "gml",
+    "graphml",
+    "lgl",
+    "metis",
+    "node-link",
+    "pajek",
+    "parquet",
+    "sif",
+    "tntp",
+)
 GRAPH_FORMATS = (*EDGE_FORMATS, *MATRIX_FORMATS)
 
 # Without a header, a table of numbers wider than this is no edge list.
 _WIDEST_EDGE_LIST = 8
 
-_MAGIC = {re.escape(NPY_MAGIC): "npy", rb"PK\x03\x04": "npz", rb"PAR1[\x00-\x1f]": "parquet"}
-_OTHER_MAGIC = {
-    rb"\x80[\x02-\x05]": "a pickle, which could run any code",
-    rb"\x28\xb5\x2f\xfd|\xfd7zXZ|7z\xbc\xaf": "compressed, but not by gzip or bzip2",
-    rb"(?s)PK\x03\x04.*(\[Content_Types\]\.xml|opendocument)|\xd0\xcf\x11\xe0": "a workbook",
-    rb"(?s).{257}ustar[\0 ]": "a tar archive",
+_BY_MAGIC = {
+    re.escape(NPY_MAGIC): "npy",
+    rb"PAR1[\x00-\x1f]": "parquet",
+    rb"MATLAB 5\.0 MAT": "mat",
 }
-_SIGNS = {
-    "mtx": r"^\s*%+(?i:MatrixMarket)",
-    "dimacs": r"^\s*p\s+(sp|edge|col)\s+\d+\s+\d+\s*$",
-    "pajek": r"^\s*\*(?i:vertices)\s",
-    "gml": r"^\s*graph\s*\[",
-    "graphml": r"\A\s*<(\?xml|graphml|!--)",
+_ZIP_MAGIC = b"PK\x03\x04"
+_DIMACS_PROBLEMS = "sp|edges?|col|max|min|asn|cnf|tw|td|tdp|tww|cep|ds|hs|vc"
+_BY_LINE = {
+    r"^\s*%+(?i:MatrixMarket)": "mtx",
+    rf"^\s*p\s+(({_DIMACS_PROBLEMS})\s+\d+\s+\d+|ocr( +\d+){{3,4}}|aux sp .*)\s*$": "dimacs",
+    r"^\s*\*(?i:vertices)\s": "pajek",
+    r'^\s*(Creator\s+".*"\s+)?graph\s*\[': "gml",
+    r"^\s*<(?i:NUMBER OF (ZONES|NODES|LINKS)|END OF METADATA)>": "tntp",
+    NETWORKX_HEADING.pattern: "adjlist",
 }
-_SUFFIXES = {".graph": "metis", ".metis": "metis", ".gr": "dimacs", ".gml": "gml"}
+_BY_SUFFIX = {
+    ".adjlist": "adjlist",
+    ".gml": "gml",
+    ".gr": "dimacs",
+    ".graph": "metis",
+    ".lgl": "lgl",
+    ".metis": "metis",
+    ".mgraph": "metis",
+    ".sif": "sif",
+    ".tntp": "tntp",
+}
+
+# A label may be in angle or square brackets too, so one bracket is not enough.
+_XML_START = re.compile(
+    r"\s*<(\?xml|!--|(?i:!doctype)|(graphml|gexf|html|osm)\b|[\w:]+\s+[\w:]+=|(\w+)>(?s:.*)</\w+>)"
+)
+_XML_COMMENT = re.compile(r"<!--.*?(-->|\Z)", re.DOTALL)
+_XML_ELEMENT = re.compile(r"<(?:\w+:)?(\w+)")
+_JSON_START = re.compile(r'\s*(\{\s*"[^"\n]*"\s*:|\[\s*(\{\s*"|\[\s*[-0-9"][^\]]*,)|\[ *\n)')
+_NODE_LINK_KEY = re.compile(r'"(nodes|links|edges|multigraph)"\s*:')
 
 
 def detect_format(file: InputFile, is_graph: bool) -> str:
     """Name the file's format. `is_graph` says whether the job reads a graph."""
-    form = _marked_format(file)
+    form = _binary_format(file)
+    if form is None:
+        form = _marked_text_format(file)
     if form in EDGE_FORMATS and not is_graph:
         raise InputError(f"{file.name}: is a graph ({form}), and this job needs a matrix or a list")
     if form or not is_graph:
         return form or "matrix"
-    suffix = PurePath(re.sub(r"\.(gz|bz2)$", "", file.name.lower())).suffix
-    return _SUFFIXES.get(suffix) or _edges_or_matrix(file)
+    return _unmarked_graph_format(file) or _edges_or_matrix(file)
 
 
-def _marked_format(file: InputFile) -> str | None:
-    """Return the format that the file's first bytes or lines declare, if they do."""
+def _suffix(file: InputFile) -> str:
+    return PurePath(COMPRESSED_SUFFIX.sub("", file.name.lower())).suffix
+
+
+def _binary_format(file: InputFile) -> str | None:
+    """Return the format of a binary file, or None for text. Refuse one that is not read."""
     head = read_head(file)
-    for pattern, what in _OTHER_MAGIC.items():
-        if re.match(pattern, head) and not head.startswith(NPY_MAGIC):
-            raise InputError(f"{file.name}: is {what}; save the data itself, as .csv or .npy")
-    refuse_bare_records(file, head)
-    for magic, form in _MAGIC.items():
+    for magic, form in _BY_MAGIC.items():
         if re.match(magic, head):
             return form
-    text = re.sub(r"\n\s*\n", "\n", text_head(file))
-    for form, sign in _SIGNS.items():
-        if re.search(sign, text, re.MULTILINE):
+    if head.startswith(_ZIP_MAGIC) and not foreign.foreign_by_magic(head):
+        return "npz"
+    # MATLAB's version 4 has no magic, and starts with a small number.
+    if _suffix(file) == ".mat" and head[:4].count(0) >= 2 and b"\0\0\0" in head[:20]:
+        return "mat"
+    refuse_binary(file)
+    refuse_bare_records(file, head)
+    return None
+
+
+def _marked_text_format(file: InputFile) -> str | None:
+    """Return the format that the first lines declare, if they do. Refuse one that is not read."""
+    text = re.sub(r"\n\s*\n", "\n", text_head(file)).lstrip()
+    if other_format := foreign.foreign_by_text(text, _suffix(file)):
+        raise other_format.error(file)
+    if _XML_START.match(text):
+        return _xml_format(file, text)
+    if _JSON_START.match(text):
+        return _json_format(file, text)
+    for line, form in _BY_LINE.items():
+        if re.search(line, text, re.MULTILINE):
             return form
     return None
+
+
+def _xml_format(file: InputFile, text: str) -> str:
+    root = _XML_ELEMENT.search(_XML_COMMENT.sub("", text))
+    if root is None:  # a long comment hides it
+        return "gexf" if _suffix(file) == ".gexf" else "graphml"
+    if root[1] not in ("graphml", "gexf"):
+        raise foreign.foreign_xml(root[1]).error(file)
+    return root[1]
+
+
+def _json_format(file: InputFile, text: str) -> str:
+    other_format = foreign.foreign_json(text)
+    if '"multigraph"' in text or (other_format is None and _NODE_LINK_KEY.search(text)):
+        return "node-link"
+    raise (other_format or foreign.OTHER_JSON).error(file)
+
+
+def _unmarked_graph_format(file: InputFile) -> str | None:
+    """Return the format that the file's name or the shape of its first lines shows, if any."""
+    lines = text_head(file).split("\n")
+    if len(read_head(file, SMALL_BLOCK_BYTES)) == SMALL_BLOCK_BYTES:
+        lines.pop()  # it may be cut short
+    form = _BY_SUFFIX.get(_suffix(file))
+    if form == "sif" and signs.is_table_named_sif(lines):
+        return "edges"
+    if form:
+        return form
+    if signs.is_pace(lines) or signs.is_dimacs_without_problem_line(lines):
+        return "dimacs"
+    if signs.is_sif(lines):
+        return "sif"
+    readings = signs.lgl_readings(lines)
+    if len(readings) > 1:
+        raise InputError(
+            f"{file.name}: the lines with # could be comments, or vertices as in igraph's LGL; "
+            "say which with --format edges or --format lgl"
+        )
+    return readings[0] if readings else None
 
 
 def _edges_or_matrix(file: InputFile) -> str:
@@ -112,11 +215,17 @@ def _table_of_numbers(file: InputFile, first_line: int, rows: list[list[str]]) -
     if width == 1 or not is_square:
         return "edges"
     has_empty_diagonal = all(float(row[i]) in (0, float("inf")) for i, row in enumerate(rows))
-    has_integer_ends = all(is_integer(field) for row in rows for field in row[:2])
-    if not has_integer_ends or (width > 3 and has_empty_diagonal):
-        return "matrix"
-    if width == 2 or (width == 3 and not has_empty_diagonal):
-        return "edges"
+    ends = [field for row in rows for field in row[:2]]
+    if all(map(is_integer, ends)):
+        if width > 3 and has_empty_diagonal:
+            return "matrix"
+        if width == 2 or (width == 3 and not has_empty_diagonal):
+            return "edges"
+    else:
+        # numpy.savetxt writes the ends of edges as floats too.
+        has_whole_ends = all(float(end).is_integer() for end in ends)
+        if width > 3 or has_empty_diagonal or not has_whole_ends:
+            return "matrix"
     raise line_error(
         file,
         first_line,

@@ -156,9 +156,7 @@ def tiles_or_refusal(job_name, path):
         return str(error)
 
 
-@pytest.mark.parametrize(
-    "name", [*(x for x in SAMPLES if x not in ("gml", "graphml")), *binary_samples()]
-)
+@pytest.mark.parametrize("name", [*SAMPLES, *binary_samples()])
 def test_damaged_files_end_in_a_result_or_a_refusal_and_alike_without_c(monkeypatch, name):
     job, content = (SAMPLES | binary_samples())[name]
     job = "negative_cycle" if job == "apsp" else job
@@ -232,7 +230,7 @@ def test_what_the_formats_declare():
     assert "9 vertices, 9 edges" in run("apsp", write("r", ring)).stderr
     run("apsp", write("g.graph", "3 1\n2\n3\n\n")).assert_refused("at both its ends")
     mixed = GRAPHS["graphml"].replace('source="2"', 'directed="false" source="2"')
-    run("apsp", write("m", mixed)).assert_refused("mixes directed")
+    assert pairs("m", mixed) == {"12": "1.5", "13": "3.5", "23": "2", "32": "2"}
     run("apsp", write("m", GRAPHS["gml"].replace(" value 2", ""))).assert_refused(
         "edge 2 has no value"
     )

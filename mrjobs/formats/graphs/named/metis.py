@@ -6,13 +6,13 @@ import numpy as np
 
 from mrjobs.errors import InputError
 from mrjobs.formats.graphs.edge_source import EdgeOptions, Edges, EdgeSource, numbered_vertices
+from mrjobs.formats.graphs.named.batching import read_numbers
 from mrjobs.formats.parsing.declared import check_declared_vertices, is_count, truncated
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import all_lines, line_error
 from mrjobs.formats.parsing.text import SplitLine
-from mrjobs.formats.values.numbers import parse_numbers
 from mrjobs.kernels.arrays import Array
-from mrjobs.kernels.text.fields import Fields, LabelTable
+from mrjobs.kernels.text.fields import LabelTable
 
 _FIELD_ENTRIES = 8  # a field is a Python string, which weighs this many array entries
 _MOST_FIELDS = 2**17
@@ -103,11 +103,7 @@ class Metis(EdgeSource):
         return heads.astype(np.int64) - 1
 
     def _numbers(self, texts: list[str], lines: Array) -> Array:
-        if "".join(texts).isascii():
-            values = Fields.of(texts).plain_numbers(".")
-            if values is not None:
-                return values
-        return parse_numbers(texts, lambda index, reason: self._error(lines[index], reason))
+        return read_numbers(texts, lambda index, reason: self._error(lines[index], reason))
 
     def _check_totals(self, listed_arcs: int, is_symmetric: bool) -> None:
         if listed_arcs < 2 * self._edge_count:
