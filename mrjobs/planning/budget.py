@@ -6,12 +6,20 @@ from dataclasses import dataclass, replace
 
 from mrjobs.common.arithmetic import ceil_div
 
-KIB, MIB, GIB = 2**10, 2**20, 2**30
+KIB = 2**10
+MIB = 2**20
+GIB = 2**30
 _UNITS = "KMGTPE"
 
-_OPERATION_RATE = 9e10
-_BY_REFERENCE_RATE, _BY_VALUE_RATE = 2.5e9, 3e8
-_MACHINE_SECONDS = 4e-4
+# These are measured for one worker with two cores.
+_OPERATIONS_PER_SECOND = 9e10
+_BYTES_PER_SECOND_BY_REFERENCE = 2.5e9
+_BYTES_PER_SECOND_BY_VALUE = 3e8
+_SECONDS_PER_MACHINE = 4e-4
+
+_ENTRY_BYTES = 8  # of an entry as it is read
+_ENTRY_COPIES = 6  # that exist at once while a file is read
+_LEAST_ENTRIES_READ = 1024
 
 
 @dataclass(frozen=True)
@@ -21,32 +29,38 @@ class Budget:
     memory_bytes: int
     epsilon: float | None = None
     block_size: int | None = None
-    # The largest array that one record may carry, if the transport has such a limit.
+    # This is the largest array that one record may carry, if the transport has such a limit.
     record_bytes: int | None = None
     round_seconds: float = 0  # what the runner takes for a round with nothing to do
     workers: int = 1  # machines assumed to run at once
 
-    def seconds(self, costs: Iterable["Cost"]) -> float:
-        """A rough time with two cores a worker, to compare plans by."""
-        bytes_per_second = _BY_VALUE_RATE if self.record_bytes else _BY_REFERENCE_RATE
-        return sum(
-            self.round_seconds
-            + (
-                cost.machines * _MACHINE_SECONDS
-                + (cost.shuffle_bytes + cost.carried_bytes * bool(self.record_bytes))
-                / bytes_per_second
-                + cost.operations / _OPERATION_RATE
-            )
-            / min(self.workers, cost.machines)
-            for cost in costs
-        )
+    @property
+    def is_bound_by_memory(self) -> bool:
+        """Tell whether `memory_bytes` decides the size of a machine."""
+        return not (self.epsilon or self.block_size)
 
     @property
     def entries_read(self) -> int:
-        """How many entries of a file to read at once. Each exists as several 8-byte copies, and
-        those of one tile end up in one record."""
-        entries = min(self.memory_bytes // 48, (self.record_bytes or self.memory_bytes) // 8)
-        return max(entries, KIB)
+        """This is how many entries of a file to read at once."""
+        fit_in_memory = self.memory_bytes // (_ENTRY_COPIES * _ENTRY_BYTES)
+        # The entries of one tile end up in one record.
+        fit_in_record = (self.record_bytes or self.memory_bytes) // _ENTRY_BYTES
+        return max(min(fit_in_memory, fit_in_record), _LEAST_ENTRIES_READ)
+
+    def seconds(self, costs: Iterable["Cost"]) -> float:
+        """Return a rough time for these rounds, to compare plans by."""
+        return sum(self._seconds_of_round(cost) for cost in costs)
+
+    def _seconds_of_round(self, cost: "Cost") -> float:
+        if self.record_bytes:
+            moving = cost.moved_bytes / _BYTES_PER_SECOND_BY_VALUE
+        else:
+            # An array that only passes through is not touched.
+            moving = cost.shuffle_bytes / _BYTES_PER_SECOND_BY_REFERENCE
+        starting = cost.machines * _SECONDS_PER_MACHINE
+        computing = cost.operations / _OPERATIONS_PER_SECOND
+        busy_workers = min(self.workers, cost.machines)
+        return self.round_seconds + (starting + moving + computing) / busy_workers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,9 +77,16 @@ class Cost:
     records: int = 0  # if there are many more than machines
     bundle: int = 1  # how many consecutive keys of the round's route share a machine
 
+    @property
+    def moved_bytes(self) -> int:
+        """This is all that goes through the shuffle: what the round reads, and what it carries."""
+        return self.shuffle_bytes + self.carried_bytes
+
     def bundled(self, memory_bytes: int, most: int) -> "Cost":
-        """Where records are limited, a machine takes as many as fit, though at most so many."""
-        bundle = max(1, min(most, 2 * memory_bytes // (3 * self.memory_bytes)))  # held as base64
+        """Return the cost if a machine takes as many keys as fit its memory, but at most `most`."""
+        # The arrays are held as base64, for which this allows 3 bytes for every 2.
+        fitting = 2 * memory_bytes // (3 * self.memory_bytes)
+        bundle = max(1, min(most, fitting))
         return replace(
             self,
             machines=ceil_div(self.machines, bundle),
@@ -77,15 +98,17 @@ class Cost:
 
 
 def parse_size(text: str) -> int:
-    """Bytes in a size such as 4096, 512M or 1.5GiB; the units are powers of 1024."""
+    """Return the bytes in a size such as 4096, 512M or 1.5GiB. The units are powers of 1024."""
     match = re.fullmatch(rf"(\d+\.?\d*|\.\d+) ?(?:([{_UNITS}])I?)?B?", text.strip().upper())
     if not match:
         raise ValueError(f"{text!r} is not a size such as 512M or 2G")
-    return int(float(match[1]) * (KIB ** (_UNITS.index(match[2]) + 1) if match[2] else 1))
+    number, unit = match.groups()
+    power = _UNITS.index(unit) + 1 if unit else 0
+    return int(float(number) * KIB**power)
 
 
 def format_size(size_bytes: int) -> str:
-    """A size for people, in the form that `parse_size` reads."""
+    """Write a size for people, in the form that `parse_size` reads."""
     for power in range(len(_UNITS), 0, -1):
         if size_bytes >= KIB**power:
             return f"{round(size_bytes / KIB**power, 1):.5g}{_UNITS[power - 1]}"

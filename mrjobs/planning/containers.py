@@ -9,10 +9,14 @@ LARGEST_RECORD_BYTES = 4 * MIB
 # Starting a reducer takes seconds, so each gets about ten seconds of work or of shuffle.
 _OPERATIONS_PER_REDUCER = 2 * 10**11
 _SHUFFLE_BYTES_PER_REDUCER = 256 * MIB
+_LEAST_REDUCERS = 2
 _MOST_REDUCERS = 2000
 _SMALLEST_SPLIT_BYTES = 16 * MIB  # or Hadoop starts two mappers on a file of any size
 
-_SORT_MB = range(16, 257)
+_LEAST_SORT_MB = 16
+_MOST_SORT_MB = 256
+_SORT_BYTES_PER_MOVED_BYTE = 2
+
 _REDUCER_HEAP_MB = 384
 _MAPPER_HEAP_MB = 192  # beside the sort buffer
 _JVM_MB = 256  # outside its heap
@@ -23,39 +27,43 @@ REDUCER_OVERHEAD_BYTES = (_REDUCER_HEAP_MB + _JVM_MB + _INTERPRETER_MB) * MIB
 
 
 def carrier_count(cost: Cost) -> int:
-    """How many keys the packets that pass through a round are spread over."""
+    """Return how many keys the packets that pass through a round are spread over."""
     return max(cost.machines, ceil_div(cost.carried_bytes, _SHUFFLE_BYTES_PER_REDUCER))
 
 
 def reducer_count(cost: Cost) -> int:
+    """Return how many reducers a round gets. It is never more than it has keys."""
     wanted = max(
-        2,
+        _LEAST_REDUCERS,
         ceil_div(cost.operations, _OPERATIONS_PER_REDUCER),
-        ceil_div(cost.shuffle_bytes + cost.carried_bytes, _SHUFFLE_BYTES_PER_REDUCER),
+        ceil_div(cost.moved_bytes, _SHUFFLE_BYTES_PER_REDUCER),
     )
     return min(wanted, carrier_count(cost), _MOST_REDUCERS)
 
 
 def shuffle_jobconf(cost: Cost) -> dict[str, str]:
-    """Settings for a round with reducers. The heaps are explicit, or the JVM would take most of
-    the container that it shares with Python."""
-    wanted_mb = ceil_div(2 * (cost.shuffle_bytes + cost.carried_bytes), MIB)
-    sort_mb = min(max(wanted_mb, _SORT_MB[0]), _SORT_MB[-1])
+    """Return Hadoop's settings for a round with reducers."""
+    wanted_mb = ceil_div(_SORT_BYTES_PER_MOVED_BYTE * cost.moved_bytes, MIB)
+    sort_mb = min(max(wanted_mb, _LEAST_SORT_MB), _MOST_SORT_MB)
     return {
         "mapreduce.job.reduces": str(reducer_count(cost)),
         "mapreduce.task.io.sort.mb": str(sort_mb),
         "mapreduce.input.fileinputformat.split.minsize": str(_SMALLEST_SPLIT_BYTES),
-        **_container("map", _MAPPER_HEAP_MB + sort_mb, 0),
-        **_container("reduce", _REDUCER_HEAP_MB, ceil_div(cost.memory_bytes, MIB)),
+        **_container("map", heap_mb=_MAPPER_HEAP_MB + sort_mb, working_mb=0),
+        **_container(
+            "reduce", heap_mb=_REDUCER_HEAP_MB, working_mb=ceil_div(cost.memory_bytes, MIB)
+        ),
     }
 
 
 def scan_jobconf(memory_bytes: int) -> dict[str, str]:
-    """Settings for a round whose mappers read the user's files, and that has no reducers."""
-    return _container("map", _MAPPER_HEAP_MB, ceil_div(memory_bytes, MIB) + _STORAGE_CLIENT_MB)
+    """Return Hadoop's settings for a round without reducers, which reads the user's files."""
+    working_mb = ceil_div(memory_bytes, MIB) + _STORAGE_CLIENT_MB
+    return _container("map", heap_mb=_MAPPER_HEAP_MB, working_mb=working_mb)
 
 
 def _container(task: str, heap_mb: int, working_mb: int) -> dict[str, str]:
+    """Size a container. Without an explicit heap, the JVM would leave Python little of it."""
     return {
         f"mapreduce.{task}.memory.mb": str(heap_mb + _JVM_MB + _INTERPRETER_MB + working_mb),
         f"mapreduce.{task}.java.opts": f"-Xmx{heap_mb}m",

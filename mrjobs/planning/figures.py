@@ -4,10 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from mrjobs.common.wording import count_of
 from mrjobs.planning.budget import Cost, format_size
 
+# A table of more than _MOST_LINES rounds shows only its first and its last.
 _MOST_LINES = 40
-_HEADINGS = "round", "machines", "memory", "words", "shuffle", "work", ""
+_FIRST_LINES = 20
+_LAST_LINES = 10
+
+_HEADINGS = ("round", "machines", "memory", "words", "shuffle", "work", "")
+_ELLIPSIS_LINE = ("...", "", "", "", "", "", "")
+_SUMMED_FIGURES = ("shuffle_bytes", "operations", "seconds")
+_LEAST_ABBREVIATED_COUNT = 10**7
 
 
 @dataclass(frozen=True)
@@ -20,19 +28,20 @@ class PlannedRound:
     times: int = 1
 
     def figures(self) -> dict[str, int]:
+        """Return the round's figures, under the names that the JSON gives them."""
         cost = self.cost
         return {
             "machines": cost.machines,
             "memory_bytes": cost.memory_bytes,
             "largest_machine_words": cost.received_words,
-            "shuffle_bytes": cost.shuffle_bytes + cost.carried_bytes,
+            "shuffle_bytes": cost.moved_bytes,
             "operations": cost.operations,
         }
 
 
 @dataclass(frozen=True)
 class Usage:
-    """What a round's tasks measured."""
+    """The figures that a round's tasks measured."""
 
     round: int
     machines: int
@@ -42,50 +51,65 @@ class Usage:
     seconds: float
 
 
-def planned_totals(rows: Sequence[PlannedRound]) -> dict[str, int]:
-    return _totals([(row.figures(), row.times) for row in rows])
+def planned_totals(rounds: Sequence[PlannedRound]) -> dict[str, int]:
+    """Return the figures of a whole plan."""
+    return _totals([(planned.figures(), planned.times) for planned in rounds])
 
 
 def measured_totals(usages: Sequence[Usage]) -> dict[str, int]:
+    """Return the figures of a whole run."""
     return _totals([(measured_figures(usage), 1) for usage in usages])
 
 
 def measured_figures(usage: Usage) -> dict[str, Any]:
+    """Return one round's measured figures, by name."""
     return {name: value for name, value in vars(usage).items() if name != "round"}
 
 
 def _totals(rounds: Sequence[tuple[dict[str, Any], int]]) -> dict[str, int]:
-    """Volumes add up; of sizes, the largest counts."""
+    """Combine rounds, each given as its figures and how often it runs.
+
+    Volumes add up. Of any other figure, the largest counts.
+    """
     totals = {"rounds": sum(times for _, times in rounds)}
-    for name in rounds[0][0]:
-        if name in ("shuffle_bytes", "operations", "seconds"):
+    first_figures, _ = rounds[0]
+    for name in first_figures:
+        if name in _SUMMED_FIGURES:
             totals[name] = sum(figures[name] * times for figures, times in rounds)
         else:
             totals[name] = max(figures[name] for figures, _ in rounds)
     return totals
 
 
-def format_table(rows: Sequence[PlannedRound]) -> str:
-    """A line a round, with the middle of a long plan left out, and the totals."""
-    totals = planned_totals(rows)
-    lines = [_line(str(row.number), row.figures(), row.title + _repeats(row.times)) for row in rows]
+def format_table(rounds: Sequence[PlannedRound]) -> str:
+    """Write a line for each round, and the totals. The middle of a long plan is left out."""
+    lines = [_line(str(planned.number), planned.figures(), _title(planned)) for planned in rounds]
     if len(lines) > _MOST_LINES:
-        lines[_MOST_LINES // 2 : -_MOST_LINES // 4] = [("...", *[""] * (len(_HEADINGS) - 1))]
-    last = _line("all", totals, f"at most {totals['rounds']} round{'s' * (totals['rounds'] > 1)}")
-    table = [_HEADINGS, *lines, last]
-    widths = [max(len(line[column]) for line in table) for column in range(len(_HEADINGS) - 1)]
-    return "".join(
-        "  ".join([*map(str.rjust, line, widths), line[-1]]).rstrip() + "\n" for line in table
-    )
+        lines = [*lines[:_FIRST_LINES], _ELLIPSIS_LINE, *lines[-_LAST_LINES:]]
+    totals = planned_totals(rounds)
+    totals_line = _line("all", totals, f"at most {count_of(totals['rounds'], 'round')}")
+    return _aligned([_HEADINGS, *lines, totals_line])
 
 
-def _repeats(times: int) -> str:
-    return f" (and {times - 1} more, no larger)" if times > 1 else ""
+def _aligned(table: Sequence[tuple[str, ...]]) -> str:
+    """Align every column to the right but the last, which holds the titles."""
+    widths = [max(len(field) for field in column) for column in zip(*table, strict=True)]
+    text = ""
+    for *fields, title in table:
+        padded = [field.rjust(width) for field, width in zip(fields, widths[:-1], strict=True)]
+        text += "  ".join([*padded, title]).rstrip() + "\n"
+    return text
 
 
-def _line(label: str, figures: dict[str, int], title: str) -> tuple[str, ...]:
+def _title(planned: PlannedRound) -> str:
+    if planned.times > 1:
+        return f"{planned.title} (and {planned.times - 1} more, no larger)"
+    return planned.title
+
+
+def _line(number: str, figures: dict[str, int], title: str) -> tuple[str, ...]:
     return (
-        label,
+        number,
         format_count(figures["machines"]),
         format_size(figures["memory_bytes"]),
         format_count(figures["largest_machine_words"]),
@@ -96,4 +120,8 @@ def _line(label: str, figures: dict[str, int], title: str) -> tuple[str, ...]:
 
 
 def format_count(count: int) -> str:
-    return str(count) if count < 10**7 else f"{count:.1e}".replace("e+0", "e").replace("e+", "e")
+    """Write a count in full, or a large one in the form 1.2e9."""
+    if count < _LEAST_ABBREVIATED_COUNT:
+        return str(count)
+    mantissa, exponent = f"{count:.1e}".split("e")
+    return f"{mantissa}e{int(exponent)}"

@@ -2,19 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 from mrjobs.planning.budget import MIB, Budget, format_size
 from mrjobs.planning.figures import PlannedRound, format_count
 
 # A record costs about 100 microseconds however small it is, and a round far more.
-_MOST_RECORDS_A_WORKER, _MOST_ROUNDS = 3 * 10**7, 10**6
+_MOST_RECORDS_A_WORKER = 3 * 10**7
+_MOST_ROUNDS = 10**6
+
 _BY_VALUE_COPIES = 4  # base64 in mrjob's mapper output, sorted file and reducer input
 
 
 @dataclass(frozen=True)
 class Room:
-    """What the launcher's machine has; None where tasks run elsewhere."""
+    """The memory and the free disk of the launcher's computer; None if tasks run elsewhere."""
 
     memory_bytes: int | None = None
     disk_bytes: int | None = None
@@ -22,24 +23,27 @@ class Room:
 
 
 def misfit(
-    rows: Sequence[PlannedRound], result_bytes: int, budget: Budget, room: Room
+    rounds: Sequence[PlannedRound], result_bytes: int, budget: Budget, room: Room
 ) -> str | None:
-    """Why the plan cannot run, if it cannot."""
-    largest = max(rows, key=lambda row: row.cost.memory_bytes)
-    needs = f"round {largest.number} ({largest.title}) needs machines of "
-    needs += format_size(largest.cost.memory_bytes)
-    if room.memory_bytes and largest.cost.memory_bytes > room.memory_bytes:
+    """Return the reason why the plan cannot run, or None if it can."""
+    largest = max(rounds, key=lambda planned: planned.cost.memory_bytes)
+    memory = largest.cost.memory_bytes
+    needs = f"round {largest.number} ({largest.title}) needs machines of {format_size(memory)}"
+    if room.memory_bytes and memory > room.memory_bytes:
         return f"{needs}, and this one has {format_size(room.memory_bytes)}"
     # Below a megabyte, --memory only shapes the tiles: an interpreter's own use is far more.
-    is_bound = not (budget.epsilon or budget.block_size)
-    if is_bound and largest.cost.memory_bytes > max(budget.memory_bytes, MIB):
+    if budget.is_bound_by_memory and memory > max(budget.memory_bytes, MIB):
         return f"{needs}, and may have {format_size(budget.memory_bytes)}"
-    records = max(max(row.cost.machines, row.cost.records) for row in rows)
+
+    records = max(max(planned.cost.machines, planned.cost.records) for planned in rounds)
     if records > _MOST_RECORDS_A_WORKER * budget.workers:
         return f"a round would shuffle {format_count(records)} records or more"
-    if (rounds := sum(row.times for row in rows)) > _MOST_ROUNDS:
-        return f"it would take up to {format_count(rounds)} rounds"
-    disk = disk_bytes(rows, result_bytes, by_value=budget.record_bytes is not None)
+
+    round_count = sum(planned.times for planned in rounds)
+    if round_count > _MOST_ROUNDS:
+        return f"it would take up to {format_count(round_count)} rounds"
+
+    disk = disk_bytes(rounds, result_bytes, by_value=budget.record_bytes is not None)
     if room.disk_bytes is not None and disk > room.disk_bytes:
         return (
             f"the rounds' files take up to {format_size(disk)}, and {room.folder} has "
@@ -48,12 +52,16 @@ def misfit(
     return None
 
 
-def disk_bytes(rows: Sequence[PlannedRound], result_bytes: int, by_value: bool) -> int:
-    """On one machine: a round's input and its output at once, and by value its shuffle too."""
-    costs = [row.cost for row in rows]
+def disk_bytes(rounds: Sequence[PlannedRound], result_bytes: int, by_value: bool) -> int:
+    """Return the most disk that a run on one computer uses at once.
+
+    That is a round's input and its output, and its shuffle too if arrays travel by value.
+    """
+    costs = [planned.cost for planned in rounds]
     inputs = [(cost.distinct_bytes or cost.shuffle_bytes) + cost.carried_bytes for cost in costs]
-    copies = _BY_VALUE_COPIES * by_value
+    outputs = [*inputs[1:], result_bytes]
+    shuffle_copies = _BY_VALUE_COPIES if by_value else 0
     return max(
-        read + written + copies * (cost.shuffle_bytes + cost.carried_bytes)
-        for cost, (read, written) in zip(costs, pairwise([*inputs, result_bytes]), strict=True)
+        read + written + shuffle_copies * cost.moved_bytes
+        for cost, read, written in zip(costs, inputs, outputs, strict=True)
     )

@@ -8,21 +8,27 @@ from mrjobs.common.arithmetic import ceil_div
 from mrjobs.errors import InputError
 from mrjobs.planning.budget import MIB, Budget
 
-LEFT, RIGHT, RESULT = range(3)
-# Which of a product's (rows, inner, columns) are the rows and columns of those three matrices.
-AXES = (0, 1), (1, 2), (0, 2)
+# These number the three matrices of a product.
+LEFT = 0
+RIGHT = 1
+RESULT = 2
+# For each of them, this says which of the product's (rows, inner, columns) are its own two axes.
+AXES = ((0, 1), (1, 2), (0, 2))
 
 # A machine that merges pieces holds, beside them, the result and a copy.
 SPARE_PIECES = 2
-# Tiny --block-size tiles would otherwise be cut into crumbs to save a few kilobytes.
+# Tiny --block-size tiles would otherwise be cut into many pieces to save a few kilobytes.
 _LEAST_BLOCK_SIZE_MEMORY = MIB
 
 
 def side_and_memory(
     shape: Sequence[int], n: int, machine_bytes: Callable[[Sequence[int]], int], budget: Budget
 ) -> tuple[int, int]:
-    """A tile's side, and a machine's memory. `machine_bytes` says what a machine needs for a tile
-    of some shape, and `n` is what --epsilon is an exponent of."""
+    """Return a tile's side and a machine's memory.
+
+    `machine_bytes` says what a machine needs for a tile of some shape, and `n` is what --epsilon is
+    an exponent of.
+    """
 
     def needed(side: int) -> int:
         return machine_bytes([min(length, side) for length in shape])
@@ -32,34 +38,39 @@ def side_and_memory(
     if budget.epsilon:
         side = rounded_power(n, budget.epsilon / 2)
         return side, machine_bytes([side] * len(shape))
-    largest = bisect_right(range(1, max(shape) + 1), budget.memory_bytes, key=needed)
-    if not largest:
+    # The sides count from 1, so the number of those that fit is also the largest that does.
+    sides = range(1, max(shape) + 1)
+    largest = bisect_right(sides, budget.memory_bytes, key=needed)
+    if largest == 0:
         raise InputError(
             f"--memory {budget.memory_bytes} is bytes, and holds no tile; try --memory 512M"
         )
-    return max(even_part(length, largest) for length in shape), budget.memory_bytes
+    side = max(even_part(length, largest) for length in shape)
+    return side, budget.memory_bytes
 
 
 def rounded_power(n: int, exponent: float) -> int:
-    """Rounded up, but 64 ** (1/3) gives 4."""
+    """Return n ** exponent rounded up, but not for a mere rounding error: 64 ** (1/3) gives 4."""
     return ceil(round(float(n**exponent), 9))
 
 
 def even_part(length: int, most: int) -> int:
-    """The size of the fewest equal parts of `length` that are at most `most` long."""
-    return ceil_div(length, ceil_div(length, most))
+    """Return the size of the fewest equal parts of `length` that are at most `most` long."""
+    part_count = ceil_div(length, most)
+    return ceil_div(length, part_count)
 
 
 def fan_in_for(partials: int, most: int) -> int:
-    """The least fan-in that needs no more levels than `most` does; it keeps pieces large."""
+    """Return the least fan-in that needs no more levels than `most`. That keeps pieces large."""
     levels = 1
     while most**levels < partials:
         levels += 1
-    return 1 + bisect_right(range(1, partials), partials - 1, key=lambda fan: fan**levels)
+    too_small = bisect_right(range(1, partials), partials - 1, key=lambda fan_in: fan_in**levels)
+    return too_small + 1
 
 
 def partial_counts(partials: int, fan_in: int) -> list[int]:
-    """Partial results per entry at first, and then after each round that merges them."""
+    """Return how many partial results an entry has at first, and after each round of merging."""
     counts = [partials]
     while counts[-1] > 1:
         counts.append(ceil_div(counts[-1], fan_in))

@@ -20,23 +20,34 @@ from mrjobs.planning.graphs.squaring import (
 )
 from mrjobs.planning.tiling import even_part, rounded_power
 
-ALGORITHMS = SQUARING, ZWICK, FLOYD_WARSHALL, SEARCH = (
-    "squaring",
-    "zwick",
-    "floyd-warshall",
-    "search",
-)
-STORED = "stored distances"  # which need none
+SQUARING = "squaring"
+ZWICK = "zwick"
+FLOYD_WARSHALL = "floyd-warshall"
+SEARCH = "search"
+ALGORITHMS = (SQUARING, ZWICK, FLOYD_WARSHALL, SEARCH)
+STORED = "stored distances"  # the input is a result of apsp, so no algorithm runs
 
-# Measured, in multiply-adds of float32: for an edge once, and for a source and an edge or vertex.
-_EDGE_OPERATIONS, _BIT_OPERATIONS, _LANE_OPERATIONS, _VERTEX_OPERATIONS = 15000, 4, 12, 80
-_TREE_OPERATIONS = 150
+# These are measured, in multiply-adds of float32.
+_ARC_OPERATIONS = 15000  # to prepare an arc, once
+_BREADTH_FIRST_OPERATIONS = 4  # for a source and an unweighted arc
+_LANE_OPERATIONS = 12  # for a source, a weighted arc and a byte of a distance
+_VERTEX_OPERATIONS = 80  # for a source and a vertex
+_TREE_OPERATIONS = 150  # for a source and an arc, to find the paths
+
+# These are the bytes that a machine holds for a source and a vertex.
+_ROW_COPIES = 2  # a distance as it was made, and as it is being written
+_LEAST_WORD_BYTES = 2  # the narrowest lane
+_PATH_BYTES = 32  # further, to find the paths
+_NEGATIVE_WEIGHT_BYTES = 24  # further, to undo Johnson's weights
+
+_WIDE_WORD_BYTES = 8  # a float64, or a key in a tree of paths
+_SEARCH_WORKSPACES = 3  # the memory always allows for so many threads' workspaces
 _WORDS_PER_EPSILON_MACHINE = 8  # the constant in O(n^epsilon), when `auto` considers a search
 
 
 @dataclass(frozen=True)
 class Query:
-    """What is asked for. Vertices are numbers, in order; None is all of them."""
+    """The distances that are asked for. Vertices are numbers, in order; None is all of them."""
 
     sources: list[int] | None = None
     targets: list[int] | None = None
@@ -50,13 +61,15 @@ class Query:
 
 @dataclass(frozen=True)
 class DistancePlan:
+    """The algorithm and the sizes with which a query's distances are computed."""
+
     algorithm: str
     edges: EdgePlan
     weights: list[float]  # the least and the largest, in their format
     query: Query
     matrix: SquaringPlan  # the tiles, for every algorithm but the search
     zwick: list[Iteration]
-    batch: int  # the sources of one machine, in a search or for paths
+    batch: int  # how many sources one machine has, in a search or for paths
     record_bytes: int | None
 
     @property
@@ -64,128 +77,173 @@ class DistancePlan:
         return self.edges.vertices
 
     @property
+    def word_bytes(self) -> int:
+        """This is the size of a distance, at most."""
+        return self.matrix.product.word_bytes
+
+    @property
+    def is_unweighted(self) -> bool:
+        lightest, heaviest = self.weights
+        return lightest == heaviest == 1
+
+    @property
     def has_negative(self) -> bool:
-        return self.weights[0] < 0
+        lightest, _ = self.weights
+        return lightest < 0
 
     @property
     def prunes_first(self) -> bool:
-        """A negative cycle that what was asked for cannot reach is no obstacle."""
+        """Tell whether Bellman-Ford runs first, and only what it reaches becomes a matrix.
+
+        A negative cycle that the query cannot reach is then no obstacle.
+        """
         return self.has_negative and (self.query.is_restricted or self.reweights)
 
     @property
     def reweights(self) -> bool:
-        """These two chain so many products that the rounding of floats could grow into a negative
-        cycle. So they run on Johnson's weights, of which none is negative."""
+        """Tell whether the matrix holds Johnson's weights, of which none is negative.
+
+        Floyd-Warshall and Zwick's algorithm chain so many products that the rounding of floats
+        could otherwise grow into a negative cycle.
+        """
         is_chained = self.algorithm in (FLOYD_WARSHALL, ZWICK)
-        return is_chained and self.has_negative and self.edges.dtype == "float64"
+        return is_chained and self.has_negative and self.edges.is_float
 
     @property
-    def shape(self) -> tuple[int, int]:
-        sources, targets = self.query.sources, self.query.targets
-        return self.n if sources is None else len(sources), self.n if targets is None else len(
-            targets
-        )
+    def source_count(self) -> int:
+        return self.n if self.query.sources is None else len(self.query.sources)
+
+    @property
+    def target_count(self) -> int:
+        return self.n if self.query.targets is None else len(self.query.targets)
 
     @property
     def is_backward(self) -> bool:
-        """Whether a search starts from the targets."""
-        return self.algorithm == SEARCH and not self.query.paths and self.shape[1] < self.shape[0]
+        """Tell whether a search starts from the targets, because they are fewer."""
+        has_fewer_targets = self.target_count < self.source_count
+        return self.algorithm == SEARCH and not self.query.paths and has_fewer_targets
 
     @property
-    def roots(self) -> int:
-        return self.shape[self.is_backward]
+    def root_count(self) -> int:
+        """A root is a vertex that a search starts from: a source, or backwards a target."""
+        return self.target_count if self.is_backward else self.source_count
 
     @property
     def batches(self) -> int:
-        return ceil_div(self.roots, self.batch)
+        return ceil_div(self.root_count, self.batch)
 
     @property
     def row_bytes(self) -> int:
-        """For each source, in a machine that has its distances: as made and as being written."""
-        widened = 32 if self.query.paths else 24 * self.has_negative
-        return self.n * (2 * max(self.matrix.product.word_bytes, 2) + widened)
+        """This is the memory that a machine needs for each root of its batch."""
+        entry_bytes = _ROW_COPIES * max(self.word_bytes, _LEAST_WORD_BYTES)
+        if self.query.paths:
+            entry_bytes += _PATH_BYTES
+        elif self.has_negative:
+            entry_bytes += _NEGATIVE_WEIGHT_BYTES
+        return self.n * entry_bytes
 
     @property
     def graph_bytes(self) -> int:
-        edges = self.edges.count if self.algorithm == SEARCH else self.edges.chunk_edges
-        return self.edges.held_bytes(edges) + 3 * THREAD_BYTES_PER_VERTEX * self.n
+        """This is the memory that a machine needs for its edges and for searching them."""
+        edge_count = self.edges.count if self.algorithm == SEARCH else self.edges.chunk_edges
+        workspace_bytes = _SEARCH_WORKSPACES * THREAD_BYTES_PER_VERTEX * self.n
+        return self.edges.held_bytes(edge_count) + workspace_bytes
+
+    @property
+    def least_memory_bytes(self) -> int:
+        """This is the memory of a machine whose batch is a single root."""
+        return self.graph_bytes + self.row_bytes
 
     def search_cost(self) -> Cost:
-        arcs, word = self.edges.count * (1 + self.edges.undirected), self.matrix.product.word_bytes
-        per_arc = _BIT_OPERATIONS if self.weights == [1, 1] else _LANE_OPERATIONS * word
-        per_root = (
-            arcs * (per_arc + _TREE_OPERATIONS * self.query.paths) + self.n * _VERTEX_OPERATIONS
-        )
+        """Return the cost of the search's round, in which each batch gets all the edges."""
+        if self.is_unweighted:
+            per_arc = _BREADTH_FIRST_OPERATIONS
+        else:
+            per_arc = _LANE_OPERATIONS * self.word_bytes
+        if self.query.paths:
+            per_arc += _TREE_OPERATIONS
+        per_root = self.edges.arc_count * per_arc + self.n * _VERTEX_OPERATIONS
         return Cost(
             machines=self.batches,
             memory_bytes=self.graph_bytes + self.batch * self.row_bytes,
             shuffle_bytes=self.batches * self.edges.size_bytes,
-            operations=arcs * _EDGE_OPERATIONS + self.roots * per_root,
+            operations=self.edges.arc_count * _ARC_OPERATIONS + self.root_count * per_root,
             received_words=self.edges.count,
             distinct_bytes=self.edges.size_bytes,
         )
 
-    def trees_cost(self, chunks: int, rows_received: int) -> Cost:
-        """A machine for each batch and each of so many chunks of edges, which may be none."""
-        machines, edges = (
-            self.batches * max(1, chunks),
-            min(self.edges.count, self.edges.chunk_edges),
-        )
-        rows = rows_received * self.batch * self.n
+    def trees_cost(self, *, with_edges: bool, rows_per_source: int) -> Cost:
+        """Return the cost of a round that works on the trees of paths.
+
+        It has a machine for each batch, or `with_edges` for each batch and chunk. A machine gets
+        so many rows of distances or keys for each of its sources.
+        """
+        machines = self.batches
+        edges_per_machine = 0
+        edges_per_source = 0
+        if with_edges:
+            machines *= self.edges.chunks
+            edges_per_machine = self.edges.edges_in_largest_chunk
+            edges_per_source = self.edges.count
+        entries_per_machine = rows_per_source * self.batch * self.n
+        rows_bytes = _WIDE_WORD_BYTES * entries_per_machine
         return Cost(
             machines=machines,
             memory_bytes=self.graph_bytes + self.batch * self.row_bytes,
-            shuffle_bytes=machines * (8 * rows + SENT_BYTES * edges * bool(chunks)),
-            operations=self.roots * (self.edges.count * bool(chunks) + self.n) * _TREE_OPERATIONS,
-            received_words=rows + edges * bool(chunks),
-            distinct_bytes=8 * rows * self.batches + self.edges.size_bytes,
+            shuffle_bytes=machines * (rows_bytes + SENT_BYTES * edges_per_machine),
+            operations=self.root_count * (edges_per_source + self.n) * _TREE_OPERATIONS,
+            received_words=entries_per_machine + edges_per_machine,
+            distinct_bytes=rows_bytes * self.batches + self.edges.size_bytes,
         )
 
+    @property
+    def all_rows_bytes(self) -> int:
+        """This is the size of every root's whole row of distances, at most."""
+        return _WIDE_WORD_BYTES * self.root_count * self.n
+
     def projected_seconds(self, budget: Budget) -> float:
+        """Return a rough time, to compare algorithms by."""
+        matrix = self.matrix
         if self.algorithm == SEARCH:
             return budget.seconds([self.search_cost()])
         if self.algorithm == FLOYD_WARSHALL:
-            first, *each = self.matrix.floyd_warshall_costs()
-            tiles = self.matrix.product.count(self.n)
-            return budget.seconds([first]) + tiles * budget.seconds(each) * (tiles > 1)
-        return self.matrix.squarings * budget.seconds(self.matrix.product.costs())
+            seconds = budget.seconds([matrix.closure_cost()])
+            if matrix.tiles_per_side > 1:
+                pivot_seconds = budget.seconds([matrix.crossing_cost(), matrix.rest_cost()])
+                seconds += matrix.tiles_per_side * pivot_seconds
+            return seconds
+        return matrix.squarings * budget.seconds(matrix.product.costs())
 
 
 def plan_distances(
     algorithm: str, edges: EdgePlan, weights: list[float], query: Query, budget: Budget
 ) -> DistancePlan:
-    n, (lightest, heaviest) = edges.vertices, weights
-    limit = query.limit if lightest >= 0 else None
-    span = distance_span(n, lightest, heaviest)
-    span = span if limit is None else min(span, 2 * limit)
-    word = 8 if edges.dtype == "float64" else narrowest_type(int(span)).itemsize
-    is_symmetric = edges.undirected and algorithm in (SQUARING, ZWICK)
-    product = plan_product((n, n, n), word, budget, is_symmetric, int(algorithm == FLOYD_WARSHALL))
-    source_tiles, target_tiles = (
-        None if vertices is None else sorted({vertex // product.side for vertex in vertices})
-        for vertices in (query.sources, None if query.paths else query.targets)
+    """Plan the named algorithm. Zwick's also needs `with_zwick`."""
+    plan = DistancePlan(
+        algorithm=algorithm,
+        edges=edges,
+        weights=weights,
+        query=query,
+        matrix=_plan_matrix(algorithm, edges, weights, query, budget),
+        zwick=[],
+        batch=1,
+        record_bytes=budget.record_bytes,
     )
-    squarings = squaring_count(n, lightest, limit)
-    matrix = SquaringPlan(product, squarings, edges.tolerance, limit, source_tiles, target_tiles)
-    plan = DistancePlan(algorithm, edges, weights, query, matrix, [], 1, budget.record_bytes)
-    batch = (budget.memory_bytes - plan.graph_bytes) // plan.row_bytes
-    if budget.epsilon:
-        batch = rounded_power(n, budget.epsilon) // n
-    return replace(
-        plan, batch=min(budget.block_size or even_part(plan.roots, max(1, batch)), plan.roots)
-    )
+    return replace(plan, batch=_batch_length(plan, budget))
 
 
 def with_zwick(
     plan: DistancePlan, seed: int | None, schemes: Sequence[Scheme], budget: Budget
 ) -> DistancePlan:
-    weights = None if plan.edges.dtype == "float64" else list(map(int, plan.weights))
+    """Add the iterations of Zwick's algorithm to a plan. Without a seed, no sample is drawn."""
+    weights = None if plan.edges.is_float else [int(weight) for weight in plan.weights]
     return replace(plan, zwick=plan_zwick(plan.matrix, weights, seed, schemes, budget))
 
 
 def check_search(plan: DistancePlan, budget: Budget) -> None:
-    needed = plan.graph_bytes + plan.row_bytes
-    if needed > max(budget.memory_bytes, MIB) and not (budget.epsilon or budget.block_size):
+    """Refuse a search whose edges do not fit a machine."""
+    needed = plan.least_memory_bytes
+    if budget.is_bound_by_memory and needed > max(budget.memory_bytes, MIB):
         raise InputError(
             f"--algorithm search needs all {plan.edges.count} edges on each machine; give --memory "
             f"{format_size(2 * needed)}, or use --algorithm floyd-warshall"
@@ -195,13 +253,65 @@ def check_search(plan: DistancePlan, budget: Budget) -> None:
 def plan_cheapest(
     edges: EdgePlan, weights: list[float], query: Query, budget: Budget
 ) -> DistancePlan:
-    """Zwick's algorithm is never the cheapest, since it ends with a squaring."""
-    search, *plans = (
-        plan_distances(name, edges, weights, query, budget)
-        for name in (SEARCH, FLOYD_WARSHALL, SQUARING)
-    )
-    fits = search.graph_bytes + search.row_bytes <= budget.memory_bytes
+    """Plan the algorithm with the least projected time.
+
+    Zwick's algorithm is never the cheapest, since it ends with a squaring.
+    """
+    candidates = []
+    search = plan_distances(SEARCH, edges, weights, query, budget)
+    if _does_search_fit(search, budget):
+        candidates.append(search)
+    for algorithm in (FLOYD_WARSHALL, SQUARING):
+        candidates.append(plan_distances(algorithm, edges, weights, query, budget))
+    return min(candidates, key=lambda plan: plan.projected_seconds(budget))
+
+
+def _does_search_fit(search: DistancePlan, budget: Budget) -> bool:
     if budget.epsilon:
-        words = _WORDS_PER_EPSILON_MACHINE * rounded_power(edges.vertices, budget.epsilon)
-        fits = edges.vertices + edges.count <= words
-    return min([search] * fits + plans, key=lambda plan: plan.projected_seconds(budget))
+        words = _WORDS_PER_EPSILON_MACHINE * rounded_power(search.n, budget.epsilon)
+        return search.n + search.edges.count <= words
+    return search.least_memory_bytes <= budget.memory_bytes
+
+
+def _plan_matrix(
+    algorithm: str, edges: EdgePlan, weights: list[float], query: Query, budget: Budget
+) -> SquaringPlan:
+    """Plan the distance matrix: the width of an entry, the tiles and the number of squarings."""
+    n = edges.vertices
+    lightest, heaviest = weights
+    # With negative weights, a path may pass the limit and come back under it.
+    limit = query.limit if lightest >= 0 else None
+    span = distance_span(n, lightest, heaviest)
+    if limit is not None:
+        span = min(span, 2 * limit)
+    word_bytes = _WIDE_WORD_BYTES if edges.is_float else narrowest_type(int(span)).itemsize
+
+    is_symmetric = edges.undirected and algorithm in (SQUARING, ZWICK)
+    spare_tiles = 1 if algorithm == FLOYD_WARSHALL else 0
+    product = plan_product((n, n, n), word_bytes, budget, is_symmetric, spare_tiles)
+    # Paths need the sources' whole rows.
+    targets = None if query.paths else query.targets
+    return SquaringPlan(
+        product=product,
+        squarings=squaring_count(n, lightest, limit),
+        rounding_error=edges.tolerance,
+        limit=limit,
+        source_tiles=_tiles_holding(query.sources, product.side),
+        target_tiles=_tiles_holding(targets, product.side),
+    )
+
+
+def _tiles_holding(vertices: list[int] | None, side: int) -> list[int] | None:
+    if vertices is None:
+        return None
+    return sorted({vertex // side for vertex in vertices})
+
+
+def _batch_length(plan: DistancePlan, budget: Budget) -> int:
+    if budget.block_size:
+        return min(budget.block_size, plan.root_count)
+    if budget.epsilon:
+        most = rounded_power(plan.n, budget.epsilon) // plan.n
+    else:
+        most = (budget.memory_bytes - plan.graph_bytes) // plan.row_bytes
+    return even_part(plan.root_count, max(1, most))

@@ -1,4 +1,4 @@
-"""How many squarings a graph needs, and how wide its distances can get."""
+"""The plans of the algorithms on a tiled distance matrix: squaring, Floyd-Warshall and Zwick's."""
 
 import sys
 from collections.abc import Sequence
@@ -12,50 +12,70 @@ from mrjobs.planning.algebra.product_choice import ProductChoice, choose_product
 from mrjobs.planning.algebra.schemes import Scheme
 from mrjobs.planning.budget import Budget, Cost
 
-_OVERSAMPLING = 9
+_OVERSAMPLING = 9  # for paths of s edges, Zwick's sample has this many times n ln n / s vertices
 
 
 @dataclass(frozen=True)
 class SquaringPlan:
+    """The tiles of a distance matrix, and how much of it must be computed."""
+
     product: ProductPlan
     squarings: int  # at most
     rounding_error: float  # how far below 0 floats can put a cycle that weighs 0
     limit: float | None = None  # longer distances are dropped as they arise
-    # The tile rows and tile columns that hold what was asked for, if that is not all of them.
+    # These tile rows and tile columns hold what was asked for. None stands for all of them.
     source_tiles: list[int] | None = None
     target_tiles: list[int] | None = None
 
+    @property
+    def tiles_per_side(self) -> int:
+        return self.product.count(self.product.rows)
+
     def is_wanted(self, i: int, j: int) -> bool:
-        """Once no such tile changes in a squaring, the distances asked for are final."""
+        """Tell whether tile (i, j) is among those that squaring watches.
+
+        Once no such tile changes in a squaring, the distances asked for are final.
+        """
         if self.source_tiles is not None:
             return i in self.source_tiles
         return self.target_tiles is None or j in self.target_tiles
 
     def is_needed_after(self, pivot: int, i: int, j: int) -> bool:
-        """Floyd-Warshall uses a tile row or column for others only up to its own pivot."""
-        return all(
-            place > pivot or wanted is None or place in wanted
-            for place, wanted in ((i, self.source_tiles), (j, self.target_tiles))
+        """Tell whether Floyd-Warshall still needs tile (i, j) once it is past this pivot.
+
+        A tile row or column serves the others only up to its own pivot.
+        """
+        is_row_needed = i > pivot or self.source_tiles is None or i in self.source_tiles
+        is_column_needed = j > pivot or self.target_tiles is None or j in self.target_tiles
+        return is_row_needed and is_column_needed
+
+    def closure_cost(self) -> Cost:
+        """Return the cost of Floyd-Warshall's first round, which closes the first pivot."""
+        return self.product.pivot_cost(machines=1, tiles_received=1, products=1)
+
+    def crossing_cost(self) -> Cost:
+        """Return the cost of the round that updates a pivot's row and column."""
+        crossing_tiles = 2 * (self.tiles_per_side - 1)
+        return self.product.pivot_cost(
+            machines=max(1, crossing_tiles), tiles_received=2, products=crossing_tiles
         )
 
-    def floyd_warshall_costs(self) -> list[Cost]:
-        """Of the first pivot's closure; and of each pivot's row and column, and all the rest."""
-        cost, tiles = self.product.pivot_cost, self.product.count(self.product.rows)
-        crossing = 2 * (tiles - 1)
-        return [
-            cost(1, 1, 1),
-            cost(max(1, crossing), 2, crossing),
-            cost(tiles**2, 3, (tiles - 1) ** 2 + 1),
-        ]
+    def rest_cost(self) -> Cost:
+        """Return the cost of the round that updates the other tiles and closes the next pivot."""
+        other_tiles = (self.tiles_per_side - 1) ** 2
+        return self.product.pivot_cost(
+            machines=self.tiles_per_side**2, tiles_received=3, products=other_tiles + 1
+        )
 
 
 def distance_span(vertices: int, lightest: float, heaviest: float) -> float:
-    """A bound on the spread of the sums in any squaring, up to the one that finds a negative cycle:
-    each adds two paths."""
-    return 2 * vertices * (max(heaviest, 0) - min(lightest, 0))
+    """Bound the spread of the sums in any squaring, up to the one that finds a negative cycle."""
+    path_span = vertices * (max(heaviest, 0) - min(lightest, 0))
+    return 2 * path_span  # each sum adds two paths
 
 
 def squaring_count(vertices: int, lightest: float, limit: float | None) -> int:
+    """Return how many squarings find every distance up to `limit`, and any negative cycle."""
     # A shortest path has fewer edges than there are vertices; a cycle may have as many.
     longest_walk = vertices if lightest < 0 else vertices - 1
     if limit is not None and lightest > 0:
@@ -64,9 +84,11 @@ def squaring_count(vertices: int, lightest: float, limit: float | None) -> int:
 
 
 def rounding_error(vertices: int, lightest: float) -> float:
-    """In a cycle of floats that weighs about 0, no partial sum is much larger than its negative
-    edges' total."""
-    return vertices * -min(lightest, 0) * vertices.bit_length() * sys.float_info.epsilon
+    """Bound how far below 0 rounding can put a cycle of floats that weighs 0."""
+    # In such a cycle, no partial sum is much larger than the total of its negative edges.
+    largest_partial_sum = vertices * -min(lightest, 0)
+    levels_of_sums = vertices.bit_length()
+    return largest_partial_sum * levels_of_sums * sys.float_info.epsilon
 
 
 @dataclass(frozen=True)
@@ -85,24 +107,32 @@ def plan_zwick(
     schemes: Sequence[Scheme],
     budget: Budget,
 ) -> list[Iteration]:
-    """Each iteration takes the paths found from `reach` edges to 1.5 times as many. Such a path
+    """Plan the iterations of Zwick's algorithm, which the squaring `check` follows.
+
+    Each iteration extends the paths found from `reach` edges to 1.5 times as many. Such a path
     has over a third of its vertices to be split at, so the sample misses it with chance n^-3.
 
-    `weights` is their range, if they are integers. The samples are drawn here, once, because
-    numpy's generators may differ between nodes.
+    `weights` holds the least and the largest weight, if they are integers. The samples are drawn
+    here, once, because numpy's generators may differ between nodes.
     """
-    n, generator = check.product.rows, np.random.default_rng(seed)
-    iterations, reach = [], 1
-    while reach < min(n - 1, 2**check.squarings):
-        longer = max(2, reach * 3 // 2)
-        size = min(n, ceil(_OVERSAMPLING * n * log(n) / longer))
-        sample = (
-            sorted(generator.choice(n, size, replace=False).tolist())
-            if size < n and seed is not None
-            else None
-        )
-        ranges = [[reach * min(weights[0], 0), reach * max(weights[1], 0)]] * 2 if weights else None
+    n = check.product.rows
+    generator = np.random.default_rng(seed)
+    longest_path = min(n - 1, 2**check.squarings)
+    iterations = []
+    reach = 1
+    while reach < longest_path:
+        next_reach = max(2, reach * 3 // 2)
+        size = min(n, ceil(_OVERSAMPLING * n * log(n) / next_reach))
+        sample = None
+        if size < n and seed is not None:
+            sample = sorted(generator.choice(n, size, replace=False).tolist())
+        factor_ranges = None
+        if weights:
+            lightest, heaviest = weights
+            distance_range = [reach * min(lightest, 0), reach * max(heaviest, 0)]
+            factor_ranges = [distance_range, distance_range]
         tiled = plan_product((n, size, n), check.product.word_bytes, budget)
-        iterations.append(Iteration(size, sample, choose_product(tiled, ranges, schemes, budget)))
-        reach = longer
+        product = choose_product(tiled, factor_ranges, schemes, budget)
+        iterations.append(Iteration(size, sample, product))
+        reach = next_reach
     return iterations
