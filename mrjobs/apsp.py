@@ -14,9 +14,14 @@ from mrjobs.formats.results.manifest import ANSWER, MINPLUS_MATRIX, Manifest
 from mrjobs.formats.results.saving import SUFFIXES
 from mrjobs.formats.values.numbers import NumberFormat, is_number
 from mrjobs.planning.graphs.distances import SEARCH, Query
+from mrjobs.rounds.graphs.paths import Paths
 from mrjobs.rounds.graphs.selection import Selection
 
 __all__ = ["MRApsp"]
+
+_LARGEST_INTEGER_LIMIT = 2**63 - 2  # just below the integers' infinity
+_LONGEST_EXPONENT = 4  # in characters; a longer one would make a huge exact fraction
+_PREDECESSOR_BYTES = 4
 
 
 class MRApsp(DistanceJob):
@@ -43,7 +48,7 @@ class MRApsp(DistanceJob):
             "--targets", action="append", metavar="A,B", help="only to these vertices"
         )
         parser.add_argument(
-            "--max-distance", type=_distance, metavar="D", help="only distances up to D"
+            "--max-distance", type=_distance_text, metavar="D", help="only distances up to D"
         )
         parser.add_argument(
             "--paths", action="store_true", help="also print each path's vertices, ends included"
@@ -51,35 +56,43 @@ class MRApsp(DistanceJob):
         super().add_options()
 
     def query(self, graph: Graph, numbers: NumberFormat) -> Query:
-        options, limit = self.options, None
-        if options.max_distance not in (None, "inf"):
-            limit = numbers.entry_at_most(Fraction(options.max_distance))
-            limit = limit if numbers.float_type else min(limit, 2**63 - 2)
-        sources = _vertices("--sources", options.sources, graph)
-        return Query(sources, _vertices("--targets", options.targets, graph), limit, options.paths)
+        """Return the distances that the options ask for."""
+        options = self.options
+        return Query(
+            limit=_limit(options.max_distance, numbers),
+            sources=_vertices("--sources", options.sources, graph),
+            targets=_vertices("--targets", options.targets, graph),
+            paths=options.paths,
+        )
 
     def distance_rounds(self) -> list[Round | Loop]:
-        """One search, O(n / b) pivots or O(log n) (min,+) products; then what was asked for."""
+        """Compute the distances, and cut out what was asked for."""
         plan = self.plan.distances
-        return [
-            *self.distances.rounds(),
-            *(() if plan.algorithm == SEARCH else Selection(plan).rounds()),
-        ]
+        rounds = self.distances.rounds()
+        if plan.algorithm == SEARCH:  # it emits only what was asked for
+            return rounds
+        selection = Selection(plan)
+        if plan.query.paths:
+            return [*rounds, *Paths(selection).rounds()]
+        return [*rounds, *selection.rounds()]
 
     def saved_suffixes(self) -> Sequence[str]:
         return SUFFIXES[ANSWER if self.options.paths else self.RESULT_KIND]
 
     def result_bytes(self) -> int:
         plan = self.plan.distances
-        word = 1 if plan.weights == [1, 1] else plan.matrix.product.word_bytes
-        return plan.shape[0] * (plan.shape[1] * word + plan.n * 4 * plan.query.paths)
+        word_bytes = 1 if plan.is_unweighted else plan.word_bytes
+        row_bytes = plan.target_count * word_bytes
+        if plan.query.paths:
+            row_bytes += plan.n * _PREDECESSOR_BYTES
+        return plan.source_count * row_bytes
 
     def manifest(self) -> Manifest:
-        vertices, query = self.plan.graph.vertices, self.plan.distances.query
-        rows, columns = (
-            vertices if listed is None else [vertices[vertex] for vertex in listed]
-            for listed in (query.sources, query.targets)
-        )
+        """Describe the result: a row for each source, and a column for each target."""
+        labels = self.plan.graph.vertices
+        query = self.plan.distances.query
+        rows = labels if query.sources is None else [labels[vertex] for vertex in query.sources]
+        columns = labels if query.targets is None else [labels[vertex] for vertex in query.targets]
         return Manifest(
             self.RESULT_KIND,
             len(rows),
@@ -88,38 +101,57 @@ class MRApsp(DistanceJob):
             rows,
             targets=None if columns == rows else columns,
             is_partial=query.is_restricted or query.limit is not None,
-            path_vertices=vertices if query.paths else None,
+            path_vertices=labels if query.paths else None,
         )
 
 
-def _distance(text: str) -> str:
-    """Stays text, to be compared exactly with decimal weights."""
-    if not is_number(text) or not float(text) >= 0 or len(text.lower().partition("e")[2]) > 4:
+def _distance_text(text: str) -> str:
+    """Check --max-distance. It stays text, to be compared exactly with decimal weights."""
+    _, _, exponent = text.lower().partition("e")
+    is_valid = is_number(text) and float(text) >= 0 and len(exponent) <= _LONGEST_EXPONENT
+    if not is_valid:
         raise ArgumentTypeError(f"{text!r} is not a number from 0")
     return "inf" if float(text) == float("inf") else text
 
 
+def _limit(text: str | None, numbers: NumberFormat) -> float | None:
+    """Return --max-distance in the weights' format, or None if it sets no limit."""
+    if text is None or text == "inf":
+        return None
+    limit = numbers.entry_at_most(Fraction(text))
+    return limit if numbers.float_type else min(limit, _LARGEST_INTEGER_LIMIT)
+
+
 def _vertices(option: str, texts: list[str] | None, graph: Graph) -> list[int] | None:
-    """Labels are separated by commas, and may be quoted as in CSV."""
+    """Return the numbers of the vertices that an option names, in order; None if it is absent."""
     if texts is None:
         return None
     if not graph.formats:
         raise InputError(f"{option} needs a graph to look the vertices up in; use apsp --plan")
-    numbers = {label: number for number, label in enumerate(graph.vertices)}
+    number_of_label = {label: number for number, label in enumerate(graph.vertices)}
     labels = []
     for text in texts:
-        try:
-            labels += [text] if text in numbers else next(csv.reader([text], skipinitialspace=True))
-        except csv.Error:
+        if text in number_of_label:  # a label may have a comma in it
             labels.append(text)
+        else:
+            labels += _split_labels(text)
     if not labels:
         raise InputError(f"{option}: names no vertex")
-    for label in (label for label in labels if label not in numbers):
+    unknown = [label for label in labels if label not in number_of_label]
+    if unknown:
         raise InputError(
-            f"{option}: the graph has no vertex {label!r}; its labels are like "
+            f"{option}: the graph has no vertex {unknown[0]!r}; its labels are like "
             f"{graph.vertices[0]!r}"
         )
-    return sorted({numbers[label] for label in labels})
+    return sorted({number_of_label[label] for label in labels})
+
+
+def _split_labels(text: str) -> list[str]:
+    """Split a list of labels at its commas. They may be quoted as in CSV."""
+    try:
+        return next(csv.reader([text], skipinitialspace=True))
+    except csv.Error:
+        return [text]
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from mrjobs.bases.graph import GraphJob, plan_edges, weight_format
+from mrjobs.common.wording import count_of
 from mrjobs.engine.steps.round import Round
 from mrjobs.engine.steps.schedule import Loop
 from mrjobs.formats.graphs.graph_input import Graph
@@ -23,13 +24,15 @@ __all__ = ["MRNegativeCycle"]
 
 
 @dataclass(frozen=True)
-class _Plan:
+class NegativeCyclePlan:
+    """The graph, the format of its weights, and its chunks of edges."""
+
     graph: Graph
     numbers: NumberFormat
     edges: EdgePlan
 
 
-class MRNegativeCycle(GraphJob[_Plan]):
+class MRNegativeCycle(GraphJob[NegativeCyclePlan]):
     """A cycle whose weights sum to less than 0, if the graph has one.
 
     GRAPH is read as for apsp. Prints `found`, and then `weight W` and `vertices V...`
@@ -41,34 +44,40 @@ class MRNegativeCycle(GraphJob[_Plan]):
 
     NAME = "negative_cycle"
     RESULT_KIND = ANSWER
-    PLAN = _Plan
+    PLAN = NegativeCyclePlan
 
-    def make_plan(self, problem: Graph) -> _Plan:
-        numbers, weights = weight_format(problem, terms=2 * len(problem.vertices))
-        return _Plan(problem, numbers, plan_edges(problem, numbers, weights[0], self.spec.budget))
+    def make_plan(self, problem: Graph) -> NegativeCyclePlan:
+        numbers, (lightest, _) = weight_format(problem, terms=2 * len(problem.vertices))
+        edges = plan_edges(problem, numbers, lightest, self.spec.budget)
+        return NegativeCyclePlan(problem, numbers, edges)
 
     def describe_input(self) -> str:
         return self.plan.graph.description
 
     def describe_algorithm(self) -> str:
-        chunks = self.plan.edges.chunks
-        return f"Bellman-Ford, on {chunks} chunk{'s' * (chunks > 1)} of edges"
+        return f"Bellman-Ford, on {count_of(self.plan.edges.chunks, 'chunk')} of edges"
 
     def tile(self, operand: int, index: int, file: InputFile) -> Iterator[Packet]:
-        plan, n = self.plan, self.plan.edges.vertices
-        number = plan.edges.first_edges[index]
-        yield from no_edges(plan.edges) if index == 0 else ()
-        for patch in self.edge_patches(plan.graph, index, file, Grid.of_squares(n, n, n)):
+        """Turn one file into packets of edges."""
+        plan = self.plan
+        if index == 0:
+            yield from no_edges(plan.edges)
+        n = plan.edges.vertices
+        one_tile = Grid.of_squares(n, n, n)
+        next_edge = plan.edges.first_edges[index]
+        for patch in self.edge_patches(plan.graph, index, file, one_tile):
             ends, weights = edges_of(patch)
-            yield from edge_packets(plan.edges, number, ends, plan.numbers.encode(weights))
-            number += len(weights)
+            yield from edge_packets(plan.edges, next_edge, ends, plan.numbers.encode(weights))
+            next_edge += len(weights)
 
     def rounds(self) -> list[Round | Loop]:
-        """Relax the edges until the labels settle, or their last edges close a cycle."""
-        answer = partial(
-            witness_packets, labels=self.plan.graph.vertices, numbers=self.plan.numbers
+        """Relax the edges until the estimates settle, or their last edges close a cycle."""
+        plan = self.plan
+        answer = partial(witness_packets, labels=plan.graph.vertices, numbers=plan.numbers)
+        relaxation = BellmanFord(
+            plan.edges, Query(), on_cycle=answer, on_settled=lambda: answer(None)
         )
-        return BellmanFord(self.plan.edges, Query(), answer, settled=lambda: answer(None)).rounds()
+        return relaxation.rounds()
 
     def manifest(self) -> Manifest:
         return Manifest(self.RESULT_KIND)

@@ -23,16 +23,21 @@ from mrjobs.rounds.graphs.negative_triangle import ADJACENCY, NO_CANDIDATE, Nega
 
 __all__ = ["MRNegativeTriangle"]
 
+_TRIANGLE_EDGES = 3
+_FLOAT_BYTES = 8
+
 
 @dataclass(frozen=True)
-class _Plan:
+class NegativeTrianglePlan:
+    """The graph, the format of its weights, and the tiles of its square."""
+
     graph: Graph
     numbers: NumberFormat
     product: ProductPlan
-    tolerance: float
+    tolerance: float  # how far below 0 a sum of floats must be to count
 
 
-class MRNegativeTriangle(GraphJob[_Plan]):
+class MRNegativeTriangle(GraphJob[NegativeTrianglePlan]):
     """The lightest cycle through three vertices, if it weighs less than 0.
 
     GRAPH is read as for apsp. Prints `found`, and then `weight W` and `vertices U V W`
@@ -44,15 +49,20 @@ class MRNegativeTriangle(GraphJob[_Plan]):
 
     NAME = "negative_triangle"
     RESULT_KIND = ANSWER
-    PLAN = _Plan
+    PLAN = NegativeTrianglePlan
 
-    def make_plan(self, problem: Graph) -> _Plan:
-        n, (numbers, (lightest, heaviest)) = len(problem.vertices), weight_format(problem, terms=3)
-        word = 8 if numbers.float_type else narrowest_type(2 * int(heaviest - lightest)).itemsize
-        product = plan_product((n, n, n), word, self.spec.budget, problem.undirected)
-        return _Plan(
-            problem, numbers, product, rounding_error(3, lightest) if numbers.float_type else 0
-        )
+    def make_plan(self, problem: Graph) -> NegativeTrianglePlan:
+        numbers, (lightest, heaviest) = weight_format(problem, terms=_TRIANGLE_EDGES)
+        tolerance: float = 0
+        if numbers.float_type:
+            word_bytes = _FLOAT_BYTES
+            tolerance = rounding_error(_TRIANGLE_EDGES, lightest)
+        else:
+            span_of_two_edges = 2 * int(heaviest - lightest)
+            word_bytes = narrowest_type(span_of_two_edges).itemsize
+        n = len(problem.vertices)
+        product = plan_product((n, n, n), word_bytes, self.spec.budget, problem.undirected)
+        return NegativeTrianglePlan(problem, numbers, product, tolerance)
 
     def describe_input(self) -> str:
         return self.plan.graph.description
@@ -61,18 +71,21 @@ class MRNegativeTriangle(GraphJob[_Plan]):
         return "one (min,+) product"
 
     def tile(self, operand: int, index: int, file: InputFile) -> Iterator[Packet]:
-        plan, grid = self.plan, self.plan.product.grid(LEFT)
+        """Turn one file into pieces of the adjacency matrix, with an infinite diagonal."""
+        plan = self.plan
+        grid = plan.product.grid(LEFT)
         if index == 0:
             yield NO_CANDIDATE
         for patch in map(without_loops, self.edge_patches(plan.graph, index, file, grid)):
-            for way in (patch, patch.transposed())[: 1 + plan.graph.undirected]:
-                yield from (
-                    pack_coded(ADJACENCY, piece)
-                    for piece in as_coded_patches(way, grid, plan.numbers)
-                )
+            directions = [patch]
+            if plan.graph.undirected:
+                directions.append(patch.transposed())
+            for arcs in directions:
+                for piece in as_coded_patches(arcs, grid, plan.numbers):
+                    yield pack_coded(ADJACENCY, piece)
 
     def rounds(self) -> list[Round]:
-        """A * A, closed by one more edge; and then the middle vertex of the lightest."""
+        """Close the paths of A * A by one more edge, and find the lightest one's middle vertex."""
         plan = self.plan
         answer = partial(witness_packets, labels=plan.graph.vertices, numbers=plan.numbers)
         return NegativeTriangle(plan.product, plan.tolerance, answer).rounds()

@@ -18,23 +18,39 @@ from importlib import import_module
 from typing import Any
 
 from mrjobs.__main__ import JOBS
+from mrjobs.common.wording import count_of
 from mrjobs.engine.job import AnyJob
 from mrjobs.engine.launch import reporting
 from mrjobs.engine.options import whole_number
 from mrjobs.errors import InputError, MRJobsError
 from mrjobs.formats.results import plotting
-from mrjobs.planning.budget import KIB, format_size
+from mrjobs.planning.budget import KIB, Budget, format_size
 from mrjobs.planning.figures import planned_totals
 from mrjobs.planning.theory import exponents
 
 __all__: list[str] = []
 
 _LARGEST_SIZE = 10**12
-_MEMORIES = range(12, 64)  # powers of two, from 4K
-_MOST_POINTS = 28
+_LARGEST_MEMORY = 2**63
+
+# A plot has a point for each of a range of memories, which are these powers of two.
+_LEAST_FIRST_POWER = 12
+_LEAST_LAST_POWER = 16
+_MOST_DOUBLINGS = 28
 
 
 def main() -> None:
+    """Run `mrjobs plan` on the process's arguments."""
+    options, job_options = _parser().parse_known_args()
+    try:
+        sys.stdout.write(_output(options, job_options))
+    except MRJobsError as error:
+        print(f"mrjobs plan: {error}", file=sys.stderr)
+        sys.exit(error.exit_code)
+
+
+def _parser() -> argparse.ArgumentParser:
+    """Return the parser of the options that are not the job's own."""
     parser = argparse.ArgumentParser(
         "mrjobs plan",
         description=__doc__,
@@ -58,48 +74,47 @@ def main() -> None:
     )
     parser.add_argument("--plot", metavar="FILE", help="draw the trade-off, as .png, .svg or .pdf")
     parser.add_argument("--json", action="store_true", help="print the plan as JSON")
-    options, rest = parser.parse_known_args()
-    try:
-        sys.stdout.write(_planned(options, rest))
-    except MRJobsError as error:
-        print(f"mrjobs plan: {error}", file=sys.stderr)
-        sys.exit(error.exit_code)
+    return parser
 
 
-def _planned(options: argparse.Namespace, job_options: list[str]) -> str:
+def _output(options: argparse.Namespace, job_options: list[str]) -> str:
+    """Plan the job, draw the plot if one is asked for, and return what to print."""
     job = _job(options, job_options)
     if options.plot:
-        plotting.check_plot(options.plot)
-        title = f"{options.job}: {_describe(job)}"
-        plotting.draw(options.plot, options.job, options.size, title, list(_trade_off(job)))
-    extra: dict[str, Any] = {}
+        _plot(job, options)
+
+    extra: dict[str, Any] = {}  # what the JSON has beside the plan
     budget = job.settings.budget()
     if options.machines:
-        if job.options.memory or budget.epsilon or budget.block_size:
-            raise InputError(
-                "--machines finds the memory; give no --memory, --epsilon or --block-size"
-            )
-        extra["least_memory_bytes"] = _least_memory(job, options.machines)
-        budget = job.settings.budget(extra["least_memory_bytes"])
+        _refuse_given_size(job, budget)
+        least_memory = _least_memory(job, options.machines)
+        extra["least_memory_bytes"] = least_memory
+        budget = job.settings.budget(least_memory)
     job.replan(budget)
     if budget.epsilon:
         extra["exponents"] = exponents(options.job, budget.epsilon)
     if options.json:
         return json.dumps(reporting.plan_document(job) | extra, indent=2) + "\n"
-    lines = [
-        f"the paper's machines, {name}: n^{x:g}\n" for name, x in extra.get("exponents", {}).items()
-    ]
+
+    text = reporting.plan_text(job)
+    for name, exponent in extra.get("exponents", {}).items():
+        text += f"the paper's machines, {name}: n^{exponent:g}\n"
     if options.machines:
-        lines.append(
-            f"{options.machines} machines need --memory {format_size(budget.memory_bytes)}\n"
-        )
-    return reporting.plan_text(job) + "".join(lines)
+        text += f"{options.machines} machines need --memory {format_size(budget.memory_bytes)}\n"
+    return text
+
+
+def _refuse_given_size(job: AnyJob, budget: Budget) -> None:
+    if job.options.memory or not budget.is_bound_by_memory:
+        raise InputError("--machines finds the memory; give no --memory, --epsilon or --block-size")
 
 
 def _job(options: argparse.Namespace, job_options: list[str]) -> AnyJob:
+    """Return the named job, set up for a typical problem of the given size."""
     module = import_module(f"mrjobs.{options.job}")
+    job_class = getattr(module, module.__all__[0])
     try:
-        job: AnyJob = getattr(module, module.__all__[0])(job_options)
+        job: AnyJob = job_class(job_options)
     except ValueError as error:
         raise InputError(f"{error}; see mrjobs {options.job} --help") from None
     if job.options.args:
@@ -112,13 +127,18 @@ def _job(options: argparse.Namespace, job_options: list[str]) -> AnyJob:
     return job
 
 
-def _describe(job: AnyJob) -> str:
-    _totals(job, 2 ** _MEMORIES[-1])
-    return job.describe_input()
+def _plot(job: AnyJob, options: argparse.Namespace) -> None:
+    plotting.check_plot(options.plot)
+    # This also gives the job a plan, which it needs in order to describe its input.
+    unbounded = _totals(job, _LARGEST_MEMORY)
+    title = f"{options.job}: {job.describe_input()}"
+    enough_memory = unbounded["memory_bytes"] if unbounded else _LARGEST_MEMORY
+    points = list(_trade_off(job, enough_memory))
+    plotting.draw(options.plot, options.job, options.size, title, points)
 
 
 def _totals(job: AnyJob, memory: int) -> dict[str, int] | None:
-    """None if no plan fits that memory."""
+    """Plan the job for so much memory, and return the totals; None if no plan fits."""
     try:
         job.replan(replace(job.settings.budget(memory), epsilon=None, block_size=None))
     except InputError:
@@ -127,39 +147,44 @@ def _totals(job: AnyJob, memory: int) -> dict[str, int] | None:
     return totals if totals["memory_bytes"] <= memory else None
 
 
-def _trade_off(job: AnyJob) -> Iterator[tuple[int, int, int]]:
-    """Up to the memory that the whole problem needs."""
-    whole = _totals(job, 2 ** _MEMORIES[-1])
-    top = max((whole["memory_bytes"] if whole else 2**63).bit_length(), _MEMORIES[4])
-    for power in range(max(_MEMORIES[0], top - _MOST_POINTS), top + 1):
-        if totals := _totals(job, 2**power):
-            yield 2**power, totals["machines"], totals["rounds"]
+def _trade_off(job: AnyJob, enough_memory: int) -> Iterator[tuple[int, int, int]]:
+    """Yield (memory, machines, rounds) for each power of two up to enough for the whole problem."""
+    last_power = max(enough_memory.bit_length(), _LEAST_LAST_POWER)
+    first_power = max(last_power - _MOST_DOUBLINGS, _LEAST_FIRST_POWER)
+    for power in range(first_power, last_power + 1):
+        memory = 2**power
+        totals = _totals(job, memory)
+        if totals is not None:
+            yield memory, totals["machines"], totals["rounds"]
 
 
 def _least_memory(job: AnyJob, machines: int) -> int:
-    """Of the sizes that print exactly: 1K to 1023K, 1M to 1023M, and so on, in tenths below 100."""
-    steps = [tenths / 10 for tenths in range(10, 1000)] + list(range(100, KIB))
-    sizes = [
-        int(step * KIB**power)
-        for power in range(1, 7)
-        for step in steps
-        if step * KIB**power < 2**63
-    ]
+    """Return the least size that prints exactly and needs at most so many machines a round."""
 
     def suffices(memory: int) -> bool:
         totals = _totals(job, memory)
         return totals is not None and totals["machines"] <= machines
 
+    sizes = _printable_sizes()
     place = bisect_left(sizes, True, key=suffices)
     if place == len(sizes):
-        raise InputError(
-            f"no memory brings this job down to {machines} machine{'s' * (machines > 1)}"
-        )
+        raise InputError(f"no memory brings this job down to {count_of(machines, 'machine')}")
     return sizes[place]
 
 
+def _printable_sizes() -> list[int]:
+    """List 1K to 1023K, 1M to 1023M and so on, in tenths below 100 and whole numbers from there."""
+    amounts = [tenths / 10 for tenths in range(10, 1000)] + list(range(100, KIB))
+    sizes = []
+    unit = KIB
+    while unit < _LARGEST_MEMORY:
+        sizes += [int(amount * unit) for amount in amounts if amount * unit < _LARGEST_MEMORY]
+        unit *= KIB
+    return sizes
+
+
 def _count(text: str) -> int:
-    """Also as 1e6 or 1_000_000."""
+    """Parse a whole number, which may also be written as 1e6 or 1_000_000."""
     digits = text.replace("_", "").lower()
     if re.fullmatch(r"[0-9]+(\.[0-9]+)?e[0-9]{1,2}", digits):
         digits = str(Fraction(digits))

@@ -26,12 +26,14 @@ _EDGES = "edges"
 
 
 @dataclass(frozen=True)
-class _Plan:
+class TrianglesPlan:
+    """The graph, and the plan of the product that counts its paths of two edges."""
+
     graph: Graph
     recursion: RecursionPlan
 
 
-class MRTriangles(GraphJob[_Plan]):
+class MRTriangles(GraphJob[TrianglesPlan]):
     """The number of triangles in a graph, and one of them.
 
     GRAPH is read as for apsp. Direction, weights, self-loops and parallel edges are
@@ -43,7 +45,7 @@ class MRTriangles(GraphJob[_Plan]):
 
     NAME = "triangles"
     RESULT_KIND = ANSWER
-    PLAN = _Plan
+    PLAN = TrianglesPlan
 
     def add_options(self) -> None:
         add_scheme_option(self.arg_parser)
@@ -51,21 +53,21 @@ class MRTriangles(GraphJob[_Plan]):
 
     @property
     def graph_options(self) -> GraphOptions:
+        """Whatever the options say, the graph is read as undirected and unweighted."""
         options = super().graph_options
         unweighted = replace(options.edges, unweighted=True, weight=None)
         return replace(options, undirected=True, edges=unweighted)
 
-    def make_plan(self, problem: Graph) -> _Plan:
-        graph = problem
-        n, entries = len(graph.vertices), graph.matrix.values.count
+    def make_plan(self, problem: Graph) -> TrianglesPlan:
+        n = len(problem.vertices)
         recursion = plan_for_scheme(
             self.options.scheme,
             (n, n, n),
-            entries,
+            problem.matrix.values.count,
             lambda levels: exact_ring(n, levels),
             self.spec.budget,
         )
-        return _Plan(graph, recursion)
+        return TrianglesPlan(problem, recursion)
 
     def describe_input(self) -> str:
         return self.plan.graph.description
@@ -74,17 +76,20 @@ class MRTriangles(GraphJob[_Plan]):
         return self.plan.recursion.describe()
 
     def tile(self, operand: int, index: int, file: InputFile) -> Iterator[Packet]:
+        """Turn one file's edges into scattered entries above the diagonal."""
         if index == 0:
             yield NO_TRIANGLES
         grid = self.plan.recursion.grid(RESULT)
         for patch in self.edge_patches(self.plan.graph, index, file, grid):
-            ends = np.sort(edges_of(patch)[0], axis=0)
-            ends = ends[:, ends[0] != ends[1]]
-            for part in grid.cut(Patch(0, 0, np.ones(ends.shape[1], bool), ends)):
-                yield pack_patch(_EDGES, part)
+            ends, _ = edges_of(patch)
+            ends = np.sort(ends, axis=0)
+            is_loop = ends[0] == ends[1]
+            ends = ends[:, ~is_loop]
+            for cell in grid.cut(Patch(0, 0, np.ones(ends.shape[1], bool), ends)):
+                yield pack_patch(_EDGES, cell)
 
     def rounds(self) -> list[Round]:
-        """The square of the adjacency matrix's upper triangle, summed over the edges."""
+        """Square the adjacency matrix's upper triangle, and sum the result over the edges."""
         return Triangles(self.plan.recursion, _EDGES, self.plan.graph.vertices).rounds()
 
     def manifest(self) -> Manifest:

@@ -15,21 +15,24 @@ from mrjobs.formats.results.manifest import ANSWER, Manifest
 from mrjobs.formats.values.numbers import NumberFormat
 from mrjobs.planning.graphs import distances
 from mrjobs.planning.graphs.distances import ALGORITHMS, SEARCH, STORED, ZWICK, DistancePlan, Query
-from mrjobs.rounds.graphs.cycles import BellmanFord
 from mrjobs.rounds.graphs.distances import Distances
 from mrjobs.rounds.graphs.eccentricity import Eccentricities, Reduction
 
 
 @dataclass(frozen=True)
-class _Plan:
+class DistanceJobPlan:
+    """The plan of a job that needs a graph's distances."""
+
     graph: Graph
     numbers: NumberFormat
     distances: DistancePlan
-    names_a_cycle: bool = False  # once the algorithm has found that there is one
+    names_a_cycle: bool = False  # true in the second plan, once the first has shown a cycle
 
 
-class DistanceJob(GraphJob[_Plan]):
-    PLAN = _Plan
+class DistanceJob(GraphJob[DistanceJobPlan]):
+    """A job that computes a graph's distances. A subclass says which, and what follows them."""
+
+    PLAN = DistanceJobPlan
 
     def add_options(self) -> None:
         self.arg_parser.add_argument(
@@ -43,31 +46,39 @@ class DistanceJob(GraphJob[_Plan]):
         super().add_options()
 
     def query(self, graph: Graph, numbers: NumberFormat) -> Query:
+        """Return the distances that the job needs: by default, all of them."""
         return Query()
 
     def distance_rounds(self) -> Sequence[Round | Loop]:
+        """Return the job's rounds, which start with those of `self.distances`."""
         raise NotImplementedError
 
-    def make_plan(self, problem: Graph) -> _Plan:
-        budget, algorithm = self.spec.budget, self.chosen_algorithm()
+    def make_plan(self, problem: Graph) -> DistanceJobPlan:
+        """Choose the number format, and plan the algorithm that was named or else the cheapest."""
+        budget = self.spec.budget
+        algorithm = self.chosen_algorithm()
+        # A sum joins two paths, each of at most n edges.
         numbers, weights = weight_format(problem, terms=2 * len(problem.vertices))
-        edges, query = (
-            plan_edges(problem, numbers, weights[0], budget),
-            self.query(problem, numbers),
-        )
+        lightest, _ = weights
+        edges = plan_edges(problem, numbers, lightest, budget)
+        query = self.query(problem, numbers)
         if not query.is_restricted:
             _refuse_evident_cycle(problem)
+
         if algorithm == "auto":
-            return _Plan(problem, numbers, distances.plan_cheapest(edges, weights, query, budget))
-        plan = distances.plan_distances(algorithm, edges, weights, query, budget)
+            plan = distances.plan_cheapest(edges, weights, query, budget)
+        else:
+            plan = distances.plan_distances(algorithm, edges, weights, query, budget)
         if algorithm == SEARCH:
             distances.check_search(plan, budget)
         if algorithm == ZWICK:
+            # A plan without an input is never run, and so needs no samples.
             seed = self.options.seed if self.spec.inputs else None
             plan = distances.with_zwick(plan, seed, fast_schemes(), budget)
-        return _Plan(problem, numbers, plan)
+        return DistanceJobPlan(problem, numbers, plan)
 
     def chosen_algorithm(self) -> str:
+        """Return the name of the algorithm to plan, or "auto"."""
         return str(self.options.algorithm)
 
     def describe_input(self) -> str:
@@ -78,19 +89,24 @@ class DistanceJob(GraphJob[_Plan]):
         return f"{name}, picked by auto" if self.chosen_algorithm() == "auto" else name
 
     def tile(self, operand: int, index: int, file: InputFile) -> Iterator[Packet]:
-        graph, algorithm = self.plan.graph, self.distances
-        patches = self.edge_patches(graph, index, file, algorithm.grid)
-        is_whole = graph.is_dense or self.plan.distances.algorithm == STORED
-        return algorithm.packets(index, patches, is_whole)
+        """Turn one file into edges, tiles or both, as the algorithm needs."""
+        graph = self.plan.graph
+        patches = self.edge_patches(graph, index, file, self.distances.grid)
+        is_dense = graph.is_dense or self.plan.distances.algorithm == STORED
+        return self.distances.packets(index, patches, is_dense)
 
     def rounds(self) -> Sequence[Round | Loop]:
-        if not self.plan.names_a_cycle:
-            return self.distance_rounds()
-        plan, error = self.plan.distances, self.distances.error
-        return BellmanFord(plan.edges, plan.query, error.note, error.raise_if_noted).rounds()
+        """Return the job's rounds, or in the second plan those that name a negative cycle."""
+        if self.plan.names_a_cycle:
+            return self.distances.bellman_ford().rounds()
+        return self.distance_rounds()
 
-    def explanation(self) -> _Plan | None:
-        """The matrix algorithms learn only that a cycle exists; a search takes input as edges."""
+    def explanation(self) -> DistanceJobPlan | None:
+        """Return a second plan that names the negative cycle, unless the first has named it.
+
+        The matrix algorithms learn only that there is one. The second plan says SEARCH so that
+        the input is written as edges, which Bellman and Ford's algorithm reads.
+        """
         plan = self.plan.distances
         if plan.algorithm == SEARCH or plan.prunes_first:
             return None
@@ -98,10 +114,13 @@ class DistanceJob(GraphJob[_Plan]):
 
     @property
     def distances(self) -> Distances:
+        """This builds the input and the rounds of the planned algorithm."""
         return Distances(self.plan.distances, self.plan.graph.vertices, self.plan.numbers)
 
 
 class EccentricityJob(DistanceJob):
+    """A job whose answer follows from a summary of each vertex's distances."""
+
     RESULT_KIND = ANSWER
 
     def add_options(self) -> None:
@@ -113,23 +132,29 @@ class EccentricityJob(DistanceJob):
         super().add_options()
 
     def answer(self) -> Callable[[Eccentricities], Output]:
+        """Return the function that writes the job's answer."""
         raise NotImplementedError
 
     def chosen_algorithm(self) -> str:
-        """The result of apsp needs none, unless the options make it another graph."""
-        stored, options = self.spec.inputs[0].manifest if self.spec.inputs else None, self.options
-        if stored and stored.is_partial:
+        """Return STORED if the input is a result of apsp, and the options leave its graph as is."""
+        stored = self.spec.inputs[0].manifest if self.spec.inputs else None
+        if stored is None:
+            return super().chosen_algorithm()
+        if stored.is_partial:
             raise InputError(
                 f"{self.spec.inputs[0].name}: holds only some of a graph's distances; run apsp "
                 "without --sources, --targets and --max-distance"
             )
-        is_changed = options.unweighted or options.undirected or options.zeros == "missing"
-        is_stored = stored and stored.vertices and options.algorithm == "auto" and not is_changed
-        return STORED if is_stored else super().chosen_algorithm()
+        options = self.options
+        changes_graph = options.unweighted or options.undirected or options.zeros == "missing"
+        if stored.vertices and options.algorithm == "auto" and not changes_graph:
+            return STORED
+        return super().chosen_algorithm()
 
     def distance_rounds(self) -> list[Round | Loop]:
-        """The distances, reduced where they are made."""
-        plan, in_component = self.plan, self.options.largest_component
+        """Compute the distances, and reduce them where they are made."""
+        plan = self.plan
+        in_component = self.options.largest_component
         reduction = Reduction(
             plan.distances, plan.graph.vertices, plan.numbers, in_component, self.answer()
         )
@@ -143,6 +168,7 @@ class EccentricityJob(DistanceJob):
 
 
 def _refuse_evident_cycle(graph: Graph) -> None:
+    """Raise if the survey has already seen a negative cycle of one edge."""
     if graph.negative_loop:
         raise NegativeCycleError(f"negative cycle: {graph.negative_loop} is a negative self-loop")
     if graph.undirected and graph.negative_edge:

@@ -1,7 +1,9 @@
-"""Negative cycles, by Bellman and Ford's algorithm: in one round if the edges fit one machine.
+"""Bellman and Ford's algorithm in rounds: it gives a negative cycle, or else final estimates.
 
-Otherwise each chunk of edges relaxes the labels as far as it can, and one machine keeps the best
-of each, until none changes. That takes a few turns as a rule, and at worst one for each vertex.
+If the edges fit one machine, it takes one round. Otherwise it takes turns of two rounds: each chunk
+of edges relaxes the estimates as far as it can, and one machine keeps the best of each, until none
+changes. That takes a few turns as a rule, and at worst one for each vertex. A machine must have
+room for a few words for each vertex.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -17,7 +19,7 @@ from mrjobs.formats.results.answer import answer_packets
 from mrjobs.formats.values.formatting import format_number
 from mrjobs.formats.values.numbers import NumberFormat
 from mrjobs.kernels.arrays import Array
-from mrjobs.kernels.graphs.graph import Adjacency, no_path
+from mrjobs.kernels.graphs.graph import Adjacency, is_reached
 from mrjobs.kernels.graphs.relaxation import Cycle, Estimates
 from mrjobs.planning.graphs.distances import Query
 from mrjobs.planning.graphs.edges import EdgePlan
@@ -25,170 +27,216 @@ from mrjobs.rounds.algebra.minplus import CHANGED
 from mrjobs.rounds.graphs.edges import EDGES, adjacency, chunk_of
 from mrjobs.rounds.graphs.squaring import DOUBTFUL_CYCLE
 
-ESTIMATES = "labels"
+ESTIMATES = "labels"  # checkpoints hold packets of this name
 
-_FOUND, _CYCLE = "cycle found", "cycle"
-_VERTICES_NAMED = 24
+_FOUND = "cycle found"
+_CYCLE_NOTE = "cycle"
+_MOST_VERTICES_NAMED = 24
+_ROUNDS_PER_TURN = 2
 
 
 @dataclass(frozen=True)
 class CycleError:
     """Takes a cycle from a task to the launcher, which raises the error that names it."""
 
-    vertices: Sequence[str]
+    labels: Sequence[str]
     numbers: NumberFormat
     undirected: bool
 
     def note(self, cycle: Cycle) -> list[Note]:
+        """Return the note with which a task reports a cycle."""
         weight = format_number(self.numbers.value(cycle.weight))
-        return [Note(_CYCLE, [len(cycle.vertices), cycle.vertices[:_VERTICES_NAMED], weight])]
+        named = cycle.vertices[:_MOST_VERTICES_NAMED]
+        return [Note(_CYCLE_NOTE, [len(cycle.vertices), named, weight])]
 
     def raise_if_noted(self, notes: Notes) -> int:
-        if _CYCLE not in notes:
+        """Raise if a task reported a cycle. As a verdict, this skips no round."""
+        if _CYCLE_NOTE not in notes:
             return 0
-        length, named, weight = notes[_CYCLE]
-        labels = [self.vertices[vertex] for vertex in named]
+        length, named, weight = notes[_CYCLE_NOTE]
+        labels = [self.labels[vertex] for vertex in named]
         if length > len(named):
             labels.append(f"... ({length} vertices; mrjobs negative_cycle prints a whole one)")
-        reason = "; an undirected negative edge is a cycle, there and back" * self.undirected
-        raise NegativeCycleError(
-            f"negative cycle: {' -> '.join([*labels, labels[0]])} weighs {weight}, so shortest "
-            f"paths do not exist{reason}"
-        )
+        walk = " -> ".join([*labels, labels[0]])
+        message = f"negative cycle: {walk} weighs {weight}, so shortest paths do not exist"
+        if self.undirected:
+            message += "; an undirected negative edge is a cycle, there and back"
+        raise NegativeCycleError(message)
 
 
 @dataclass(frozen=True)
 class BellmanFord:
-    """From the query's sources; failing those, backwards from its targets; else from everywhere.
-    It ends with ESTIMATES, unless it gives a cycle to `found`."""
+    """The rounds that relax a graph's EDGES, and end with ESTIMATES unless there is a cycle.
+
+    They start from the query's sources. If it names only targets, they go backwards from those,
+    and if it names neither, they start from every vertex.
+    """
 
     plan: EdgePlan
     query: Query
-    found: Callable[[Cycle], Output]
-    check: Callable[[Notes], int] = lambda notes: 0  # may raise
-    settled: Callable[[], Output] | None = None  # stands for the last labels, if nothing needs them
+    on_cycle: Callable[[Cycle], Output]  # gives the output for a negative cycle
+    check: Callable[[Notes], int] = lambda notes: 0  # a verdict, which may raise
+    on_settled: Callable[[], Output] | None = None  # gives the output in place of final ESTIMATES
 
     @property
     def is_backward(self) -> bool:
         return self.query.sources is None and self.query.targets is not None
 
     def start(self) -> Estimates:
+        """Return the estimates before any edge is relaxed."""
         starts = self.query.targets if self.is_backward else self.query.sources
         return Estimates.at_start(self.plan.vertices, starts, self.plan.dtype)
 
-    def relax(self, labels: Estimates, graph: Adjacency) -> tuple[Cycle | None, list[Note]]:
-        """On one machine. The notes say if rounding may have hidden a cycle."""
-        graph = graph.reversed() if self.is_backward else graph
-        if cycle := labels.relax(graph, self.plan.tolerance):
-            return cycle.reversed() if self.is_backward else cycle, []
-        distances = labels.distances
-        is_doubtful = (
-            graph.is_float
-            and (distances[graph.tails] + graph.weights < distances[graph.heads]).any()
-        )
-        return None, [DOUBTFUL_CYCLE] if is_doubtful else []
+    def relax(self, estimates: Estimates, graph: Adjacency) -> tuple[Cycle | None, list[Note]]:
+        """Relax the estimates on one machine, in place.
+
+        Return the cycle if there is one, and a note if rounding may have hidden one.
+        """
+        if self.is_backward:
+            graph = graph.reversed()
+        if cycle := estimates.relax(graph, self.plan.tolerance):
+            return self._forwards(cycle), []
+        if graph.is_float:
+            distances = estimates.distances
+            would_lower = distances[graph.tails] + graph.weights < distances[graph.heads]
+            if would_lower.any():
+                return None, [DOUBTFUL_CYCLE]
+        return None, []
 
     def potentials(self, distances: Array) -> Array:
-        """Heights such that no edge between reached vertices weighs less than it climbs."""
-        return np.where(reached(distances), -distances if self.is_backward else distances, 0)
+        """Turn final distances into Johnson's potentials, for the edges between reached vertices.
+
+        No such edge weighs less than its head's potential minus its tail's.
+        """
+        potentials = -distances if self.is_backward else distances
+        return np.where(is_reached(distances), potentials, 0)
 
     def rounds(self) -> list[Round | Loop]:
+        """Return the one round, or for several chunks the turns."""
         if self.plan.chunks > 1:
-            return [*self._turn(0), Loop(range(1, self.plan.vertices + 1), self._turn)]
-        step = self._relaxing("Bellman-Ford", is_first=True)
-        step.verdict, step.may_skip = self.check, False
+            later_turns = Loop(range(1, self.plan.vertices + 1), self._turn)
+            return [*self._turn(0), later_turns]
+        step = self._relaxing_round("Bellman-Ford", is_first=True)
+        step.verdict = self.check
+        step.may_skip = False
         return [step]
 
+    def to_chunks(self, packet: Packet) -> Routed:
+        """Send edges to the machine of their chunk, and the estimates to every machine."""
+        if packet.name == EDGES:
+            yield chunk_of(self.plan, packet), packet
+        else:
+            for chunk in range(self.plan.chunks):
+                yield chunk, packet
+
+    def _forwards(self, cycle: Cycle) -> Cycle:
+        """Return a cycle that the relaxation found, in the direction of the graph's own edges."""
+        return cycle.reversed() if self.is_backward else cycle
+
     def _turn(self, turn: int) -> list[Round]:
-        title, rounds_left = f"Bellman-Ford {turn + 1}, ", 2 * (self.plan.vertices - turn)
-        relax = self._relaxing(f"{title}relax", is_first=turn == 0)
+        def verdict(notes: Notes) -> int:
+            skipped = self.check(notes)
+            if CHANGED not in notes:
+                skipped += _ROUNDS_PER_TURN * (self.plan.vertices - turn)
+            return skipped
+
+        title = f"Bellman-Ford {turn + 1}"
+        relax = self._relaxing_round(f"{title}, relax", is_first=turn == 0)
         merge = on_one_machine(
-            f"{title}merge", self.plan.merging_cost(), self._merge, [ESTIMATES, _FOUND]
+            f"{title}, merge", self.plan.merging_cost(), self._merge, [ESTIMATES, _FOUND]
         )
-        merge.verdict = lambda notes: self.check(notes) + (0 if CHANGED in notes else rounds_left)
+        merge.verdict = verdict
         return [relax, merge]
 
-    def _relaxing(self, title: str, is_first: bool) -> Round:
-        cost, keeps = self.plan.relaxing_cost(), self.settled is None or self.plan.chunks > 1
+    def _relaxing_round(self, title: str, is_first: bool) -> Round:
+        is_last_use_of_edges = self.on_settled is not None and self.plan.chunks == 1
         step = Round(
             title,
-            cost,
+            self.plan.relaxing_cost(),
             self.to_chunks,
             self._relax_chunk,
-            [EDGES, ESTIMATES],
-            {EDGES: EDGES} if keeps else {},
+            reads=[EDGES, ESTIMATES],
+            keeps={} if is_last_use_of_edges else {EDGES: EDGES},
         )
-        step.revise(received_words=cost.received_words - self.plan.vertices * is_first)
+        if is_first:  # there are no estimates to receive yet
+            step.revise(received_words=step.cost.received_words - self.plan.vertices)
         return step
 
-    def to_chunks(self, packet: Packet) -> Routed:
-        """Each chunk of edges has a machine, and each gets the labels."""
-        is_edges = packet.name == EDGES
-        for chunk in [chunk_of(self.plan, packet)] if is_edges else range(self.plan.chunks):
-            yield chunk, packet
-
     def _relax_chunk(self, packets: Iterator[Packet]) -> Output:
-        """Emits the labels as this chunk leaves them, or a cycle."""
-        edges, labels = [], self.start()
+        """Emit the estimates as this chunk leaves them, or a cycle."""
+        edges = []
+        estimates = self.start()
         for packet in packets:
             if packet.name == EDGES:
                 edges.append(packet)
             else:
-                labels = _unpack(packet)
-        before, chunk = labels.distances.copy(), chunk_of(self.plan, edges[0])
-        cycle, notes = self.relax(labels, adjacency(self.plan, edges))
-        if cycle and self.plan.chunks == 1:
-            yield from self.found(cycle)
-        elif cycle:
-            yield Packet(
-                _FOUND, {"chunk": chunk, "weight": cycle.weight}, (np.array(cycle.vertices),)
-            )
-        else:
-            changed = not np.array_equal(before, labels.distances)
-            yield from notes if self.plan.chunks == 1 or not changed else ()
-            if self.settled and self.plan.chunks == 1:
-                yield from self.settled()
+                estimates = _unpack_estimates(packet)
+        chunk = chunk_of(self.plan, edges[0])
+        is_only_chunk = self.plan.chunks == 1
+
+        before = estimates.distances.copy()
+        cycle, notes = self.relax(estimates, adjacency(self.plan, edges))
+        if cycle:
+            if is_only_chunk:
+                yield from self.on_cycle(cycle)
             else:
-                yield Packet(ESTIMATES, {"chunk": chunk, "changed": changed}, labels.arrays)
+                fields = {"chunk": chunk, "weight": cycle.weight}
+                yield Packet(_FOUND, fields, (np.array(cycle.vertices),))
+            return
+
+        changed = not np.array_equal(before, estimates.distances)
+        if is_only_chunk or not changed:
+            yield from notes
+        if is_only_chunk and self.on_settled:
+            yield from self.on_settled()
+        else:
+            yield Packet(ESTIMATES, {"chunk": chunk, "changed": changed}, estimates.arrays)
 
     def _merge(self, packets: Iterator[Packet]) -> Output:
-        """Ties go to the first chunk: mixing two chunks' edges could close a cycle of weight 0."""
-        best, cycles, changed = self.start(), {}, False
-        winners = np.full(self.plan.vertices, self.plan.chunks)
+        """Emit each vertex's best estimate from any chunk, or a cycle."""
+        best = self.start()
+        best_chunks = np.full(self.plan.vertices, self.plan.chunks)
+        cycle_of_chunk = {}
+        changed = False
         for packet in packets:
             chunk = packet.fields["chunk"]
             if packet.name == _FOUND:
-                cycles[chunk] = Cycle(packet.array().tolist(), packet.fields["weight"])
+                cycle_of_chunk[chunk] = Cycle(packet.array().tolist(), packet.fields["weight"])
                 continue
-            offered, changed = _unpack(packet), changed or packet.fields["changed"]
-            is_tie = (offered.distances == best.distances) & (chunk < winners)
-            wins = (offered.distances < best.distances) | is_tie
-            for ours, theirs in zip((*best.arrays, winners), (*offered.arrays, chunk), strict=True):
+            changed |= packet.fields["changed"]
+            offered = _unpack_estimates(packet)
+            # Ties go to the first chunk: mixing two chunks' edges could close a cycle of weight 0.
+            wins_tie = (offered.distances == best.distances) & (chunk < best_chunks)
+            wins = (offered.distances < best.distances) | wins_tie
+            best_chunks[wins] = chunk
+            for ours, theirs in zip(best.arrays, offered.arrays, strict=True):
                 np.copyto(ours, theirs, where=wins)
-        if cycles:
-            yield from self.found(cycles[min(cycles)])
+
+        if cycle_of_chunk:
+            yield from self.on_cycle(cycle_of_chunk[min(cycle_of_chunk)])
         elif cycle := best.cycle():
-            yield from self.found(cycle.reversed() if self.is_backward else cycle)
-        elif self.settled and not changed:
-            yield from self.settled()
+            yield from self.on_cycle(self._forwards(cycle))
+        elif self.on_settled and not changed:
+            yield from self.on_settled()
         else:
-            yield from [Note(CHANGED)] if changed else ()
+            if changed:
+                yield Note(CHANGED)
             yield Packet(ESTIMATES, {}, best.arrays)
 
 
-def _unpack(packet: Packet) -> Estimates:
-    return Estimates(*(packet.array(index).copy() for index in range(3)))
-
-
-def reached(distances: Array) -> Array:
-    marks: Array = distances != no_path(distances)
-    return marks
+def _unpack_estimates(packet: Packet) -> Estimates:
+    """Return a packet's estimates, as copies that may be changed."""
+    return Estimates(
+        distances=packet.array(0).copy(),
+        parents=packet.array(1).copy(),
+        last_weights=packet.array(2).copy(),
+    )
 
 
 def witness_packets(
     cycle: Cycle | None, labels: Sequence[str], numbers: NumberFormat
 ) -> Iterator[Packet]:
-    """The answer of the jobs that look for one."""
+    """Return the answer of a job that looks for a negative cycle or triangle."""
     if cycle is None:
         return answer_packets([["found", "false"]])
     names = [labels[vertex] for vertex in cycle.vertices]

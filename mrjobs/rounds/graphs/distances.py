@@ -12,12 +12,12 @@ from mrjobs.formats.arrays.matrix_input import as_coded_patches
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.patches import pack_coded
 from mrjobs.formats.values.numbers import NumberFormat
-from mrjobs.kernels.graphs.graph import edges_of, no_path
+from mrjobs.kernels.graphs.graph import edges_of, is_reached, no_path
 from mrjobs.kernels.grid import Grid, Patch
 from mrjobs.planning.graphs.distances import FLOYD_WARSHALL, SEARCH, STORED, ZWICK, DistancePlan
 from mrjobs.planning.tiling import LEFT
 from mrjobs.rounds.algebra.minplus import in_pieces, square_tiles, tile_round
-from mrjobs.rounds.graphs.cycles import ESTIMATES, BellmanFord, CycleError, reached
+from mrjobs.rounds.graphs.cycles import ESTIMATES, BellmanFord, CycleError
 from mrjobs.rounds.graphs.edges import EDGES, adjacency, edge_packets, no_edges
 from mrjobs.rounds.graphs.floyd_warshall import FloydWarshall
 from mrjobs.rounds.graphs.search import SearchRound
@@ -25,13 +25,20 @@ from mrjobs.rounds.graphs.selection import DISTANCES
 from mrjobs.rounds.graphs.squaring import squaring_rounds
 from mrjobs.rounds.graphs.zwick import Zwick
 
+# So many of Floyd-Warshall's rounds read tiles as the input gave them: the first pivot's closure,
+# its row and column, and the rest. In the other algorithms, only the first round does.
+_FLOYD_WARSHALL_INPUT_ROUNDS = 3
+
 
 @dataclass(frozen=True)
 class Distances:
-    """Every algorithm but the search leaves the matrix in tiles, named DISTANCES."""
+    """The input and the rounds that compute a graph's distances.
+
+    Every algorithm but the search leaves the matrix in tiles, named DISTANCES.
+    """
 
     plan: DistancePlan
-    vertices: Sequence[str]
+    labels: Sequence[str]
     numbers: NumberFormat
 
     @property
@@ -39,46 +46,57 @@ class Distances:
         return self.plan.matrix.product.grid(LEFT)
 
     @property
-    def error(self) -> CycleError:
-        return CycleError(self.vertices, self.numbers, self.plan.edges.undirected)
+    def cycle_error(self) -> CycleError:
+        return CycleError(self.labels, self.numbers, self.plan.edges.undirected)
 
-    def packets(self, file: int, patches: Iterable[Patch], is_dense: bool) -> Iterator[Packet]:
-        """From the patches of a file's edges. `is_dense` says that they cover the matrix."""
+    def packets(
+        self, file_index: int, patches: Iterable[Patch], is_dense: bool
+    ) -> Iterator[Packet]:
+        """Turn the patches of one file's edges into the first round's input.
+
+        `is_dense` says that the patches of all the files cover the matrix, and so its diagonal.
+        """
         plan = self.plan
-        as_tiles = plan.algorithm != SEARCH and not plan.prunes_first
-        if as_tiles and file == 0 and not is_dense:
-            yield from self._diagonal()
-        number = plan.edges.first_edges[file]
-        if file == 0 and (plan.query.paths or not as_tiles):
-            yield from no_edges(plan.edges)
+        needs_tiles = plan.algorithm != SEARCH and not plan.prunes_first
+        needs_edges = plan.query.paths or not needs_tiles
+        if file_index == 0:
+            if needs_tiles and not is_dense:
+                yield from self._zero_diagonal()
+            if needs_edges:
+                yield from no_edges(plan.edges)
+
+        next_edge = plan.edges.first_edges[file_index]
         for patch in patches:
             patch = replace(patch, values=self.numbers.encode(patch.values))
-            if plan.query.paths or not as_tiles:
+            if needs_edges:
                 ends, weights = edges_of(patch)
-                yield from edge_packets(plan.edges, number, ends, weights)
-                number += len(weights)
-            if as_tiles:
-                yield from self._tiles(patch, both_ways=plan.edges.undirected)
+                yield from edge_packets(plan.edges, next_edge, ends, weights)
+                next_edge += len(weights)
+            if needs_tiles:
+                yield from self._adjacency_pieces(patch, both_ways=plan.edges.undirected)
+
+    def bellman_ford(self) -> BellmanFord:
+        """Return the relaxation that stops the run, and names the cycle, if there is one."""
+        error = self.cycle_error
+        return BellmanFord(self.plan.edges, self.plan.query, error.note, error.raise_if_noted)
 
     def rounds(self, summarises: bool = False, in_component: bool = False) -> list[Round | Loop]:
+        """Return the rounds of the plan's algorithm. The two options concern only a search."""
         plan = self.plan
         if plan.algorithm == SEARCH:
-            return [SearchRound(plan, self.error, summarises, in_component).round()]
+            return [SearchRound(plan, self.cycle_error, summarises, in_component).round()]
+
         rounds = self._matrix_rounds()
-        first_rounds = [
-            step
-            for step in rounds[: 3 if plan.algorithm == FLOYD_WARSHALL else 1]
-            if isinstance(step, Round)
-        ]
-        for step in first_rounds if plan.edges.undirected else ():  # an entry and its mirror image
-            step.revise(received_words=2 * step.cost.received_words)
+        if plan.edges.undirected:
+            self._allow_for_mirror_images(rounds)
         if plan.query.paths:
-            rounds = [_carrying(plan.edges.size_bytes, part) for part in rounds]
-        if not plan.prunes_first:
-            return rounds
-        relaxation = BellmanFord(plan.edges, plan.query, self.error.note, self.error.raise_if_noted)
-        restoring = [self._restoring_round(relaxation)] if plan.reweights else []
-        return [*relaxation.rounds(), self._pruning_round(relaxation), *rounds, *restoring]
+            rounds = [_carrying(plan.edges.size_bytes, step) for step in rounds]
+        if plan.prunes_first:
+            relaxation = self.bellman_ford()
+            rounds = [*relaxation.rounds(), self._pruning_round(relaxation), *rounds]
+            if plan.reweights:
+                rounds.append(self._restoring_round(relaxation))
+        return rounds
 
     def _matrix_rounds(self) -> list[Round | Loop]:
         plan = self.plan
@@ -87,92 +105,114 @@ class Distances:
         if plan.algorithm == FLOYD_WARSHALL:
             return self._floyd_warshall.rounds()
         if plan.algorithm == ZWICK:
-            return [*Zwick(DISTANCES, plan.zwick, plan.matrix, self.vertices).rounds()]
-        return [*squaring_rounds(DISTANCES, plan.matrix, self.vertices)]
+            return [*Zwick(DISTANCES, plan.zwick, plan.matrix, self.labels).rounds()]
+        return [*squaring_rounds(DISTANCES, plan.matrix, self.labels)]
+
+    def _allow_for_mirror_images(self, rounds: Sequence[Round | Loop]) -> None:
+        """Double the words of the rounds that read the input, which has each entry both ways."""
+        count = _FLOYD_WARSHALL_INPUT_ROUNDS if self.plan.algorithm == FLOYD_WARSHALL else 1
+        for step in rounds[:count]:
+            if isinstance(step, Round):
+                step.revise(received_words=2 * step.cost.received_words)
 
     @cached_property
     def _floyd_warshall(self) -> FloydWarshall:
-        return FloydWarshall(
-            DISTANCES,
-            self.plan.matrix,
-            self.vertices,
-            self.plan.has_negative and not self.plan.prunes_first,
-        )
+        may_have_cycle = self.plan.has_negative and not self.plan.prunes_first
+        return FloydWarshall(DISTANCES, self.plan.matrix, self.labels, may_have_cycle)
 
     def _pruning_round(self, relaxation: BellmanFord) -> Round:
-        """Only the part of the graph that matters becomes a matrix, once it is found sound."""
+        """Return the round that makes a matrix of the part of the graph that was reached."""
         plan = self.plan
 
         def prune(packets: Iterator[Packet]) -> Output:
-            labels, others = split_off(ESTIMATES, packets)
+            estimates, others = split_off(ESTIMATES, packets)
             edges = list(others)
-            distances = labels[0].array()
-            graph = adjacency(plan.edges, edges).among(reached(distances))
-            weights = (
-                graph.reweighted(relaxation.potentials(distances))
-                if plan.reweights
-                else graph.weights
-            )
-            if any(packet.fields["first"] == 0 for packet in edges):
-                yield from self._diagonal()
-            yield from self._tiles(Patch(0, 0, weights, np.stack([graph.tails, graph.heads])))
+            distances = estimates[0].array()
+            graph = adjacency(plan.edges, edges).among(is_reached(distances))
+            weights = graph.weights
+            if plan.reweights:
+                weights = graph.reweighted(relaxation.potentials(distances))
+            is_first_chunk = any(packet.fields["first"] == 0 for packet in edges)
+            if is_first_chunk:
+                yield from self._zero_diagonal()
+            ends = np.stack([graph.tails, graph.heads])
+            yield from self._adjacency_pieces(Patch(0, 0, weights, ends))
 
-        keeps = {
-            name: name
-            for name, is_kept in ((EDGES, plan.query.paths), (ESTIMATES, plan.reweights))
-            if is_kept
-        }
-        cost, reads = plan.edges.relaxing_cost(), (EDGES, ESTIMATES)
-        return Round("keep what is reached", cost, relaxation.to_chunks, prune, reads, keeps)
+        keeps = {}
+        if plan.query.paths:
+            keeps[EDGES] = EDGES
+        if plan.reweights:
+            keeps[ESTIMATES] = ESTIMATES
+        return Round(
+            "keep what is reached",
+            plan.edges.relaxing_cost(),
+            relaxation.to_chunks,
+            prune,
+            reads=(EDGES, ESTIMATES),
+            keeps=keeps,
+        )
 
     def _restoring_round(self, relaxation: BellmanFord) -> Round:
+        """Return the round that turns distances in Johnson's weights into the graph's own."""
         product = self.plan.matrix.product
 
         def restore(packets: Iterator[Packet]) -> Output:
-            labels, others = split_off(ESTIMATES, packets)
+            estimates, others = split_off(ESTIMATES, packets)
             for tile in square_tiles(product, others).values():
-                heights, (height, width) = (
-                    relaxation.potentials(labels[0].array()),
-                    tile.values.shape,
-                )
-                rises = heights[tile.column :][:width] - heights[tile.row :][:height, None]
-                yield from in_pieces(product, DISTANCES, replace(tile, values=tile.values + rises))
+                potentials = relaxation.potentials(estimates[0].array())
+                height, width = tile.values.shape
+                of_sources = potentials[tile.row : tile.row + height, None]
+                of_targets = potentials[tile.column : tile.column + width]
+                restored = replace(tile, values=tile.values + (of_targets - of_sources))
+                yield from in_pieces(product, DISTANCES, restored)
 
         return tile_round(product, "restore the weights", [DISTANCES], restore, ESTIMATES)
 
-    def _diagonal(self) -> Iterator[Packet]:
-        loops = np.arange(self.plan.n)
-        return self._pack(
-            Patch(0, 0, np.zeros(len(loops), self.plan.edges.dtype), np.stack([loops, loops]))
-        )
+    def _zero_diagonal(self) -> Iterator[Packet]:
+        vertices = np.arange(self.plan.n)
+        zeros = np.zeros(self.plan.n, self.plan.edges.dtype)
+        return self._pack(Patch(0, 0, zeros, np.stack([vertices, vertices])))
 
-    def _tiles(self, patch: Patch, both_ways: bool = False) -> Iterator[Packet]:
-        """Pieces whose entrywise minimum is the adjacency matrix, its diagonal at most 0."""
-        values, limit = patch.values, self.plan.matrix.limit
+    def _adjacency_pieces(self, patch: Patch, both_ways: bool = False) -> Iterator[Packet]:
+        """Pack a patch of edges. The entrywise minimum of all such pieces is the first matrix."""
+        limit = self.plan.matrix.limit
         if limit is not None:
-            values = np.where(values > limit, no_path(values), values)
-        if patch.positions is not None:
-            kept = (np.subtract(*patch.places()) != 0) | (values < 0)
-            patch = Patch(patch.row, patch.column, values[kept], patch.positions[:, kept])
-        else:
-            rows = np.arange(len(values)) + patch.row
-            rows = rows[(rows >= patch.column) & (rows < patch.column + values.shape[1])]
-            diagonal = rows - patch.row, rows - patch.column
-            values = values if values.flags.writeable else values.copy()
-            values[diagonal] = np.minimum(values[diagonal], 0)
-            patch = replace(patch, values=values)
-        for way in (patch, patch.transposed())[: 1 + both_ways]:
-            yield from self._pack(way)
+            values = patch.values
+            patch = replace(patch, values=np.where(values > limit, no_path(values), values))
+        patch = _without_positive_loops(patch)
+        yield from self._pack(patch)
+        if both_ways:
+            yield from self._pack(patch.transposed())
 
     def _pack(self, patch: Patch) -> Iterator[Packet]:
-        is_named = self.plan.algorithm == FLOYD_WARSHALL
         for piece in as_coded_patches(patch, self.grid):
-            yield pack_coded(
-                self._floyd_warshall.input_name(piece) if is_named else DISTANCES, piece
-            )
+            if self.plan.algorithm == FLOYD_WARSHALL:
+                yield pack_coded(self._floyd_warshall.input_name(piece), piece)
+            else:
+                yield pack_coded(DISTANCES, piece)
 
 
-def _carrying(size_bytes: int, part: Round | Loop) -> Round | Loop:
-    if isinstance(part, Round):
-        return carrying(size_bytes, [part])[0]
-    return Loop(part.passes, lambda turn: carrying(size_bytes, part.body(turn)))
+def _without_positive_loops(patch: Patch) -> Patch:
+    """Return a patch that has nothing above 0 on the diagonal. It may change the given one."""
+    values = patch.values
+    if patch.positions is not None:
+        rows, columns = patch.places()
+        kept = (rows != columns) | (values < 0)
+        return Patch(patch.row, patch.column, values[kept], patch.positions[:, kept])
+
+    height, width = values.shape
+    first = max(patch.row, patch.column)
+    stop = min(patch.row + height, patch.column + width)
+    on_diagonal = np.arange(first, stop)
+    diagonal = (on_diagonal - patch.row, on_diagonal - patch.column)
+    if not values.flags.writeable:
+        values = values.copy()
+    values[diagonal] = np.minimum(values[diagonal], 0)
+    return replace(patch, values=values)
+
+
+def _carrying(size_bytes: int, step: Round | Loop) -> Round | Loop:
+    """Return a round or a loop whose costs say that so much more passes through it."""
+    if isinstance(step, Round):
+        return carrying(size_bytes, [step])[0]
+    return Loop(step.passes, lambda turn: carrying(size_bytes, step.body(turn)))

@@ -1,4 +1,9 @@
-"""Distances in one round: each machine gets all the edges, and searches from a batch of sources."""
+"""Distances in one round: each machine gets all the edges, and searches from a batch of roots.
+
+The roots are the sources, or the targets if those are fewer. The edges must fit one machine. With
+negative weights, each task first runs Bellman and Ford's algorithm, for Johnson's potentials. The
+shuffle holds a copy of the edges for each batch, and kernels/graphs/search.py gives the work.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -10,29 +15,41 @@ from mrjobs.formats.records.packets import Packet
 from mrjobs.kernels import native
 from mrjobs.kernels.algebra import coded
 from mrjobs.kernels.arrays import Array
-from mrjobs.kernels.graphs.graph import Adjacency, largest_strong_component
+from mrjobs.kernels.graphs.graph import Adjacency, is_reached, largest_strong_component
 from mrjobs.kernels.graphs.search import BREADTH_FIRST_SOURCES, THREAD_BYTES_PER_VERTEX, Search
 from mrjobs.planning.graphs.distances import DistancePlan
-from mrjobs.rounds.graphs.cycles import BellmanFord, CycleError, reached
+from mrjobs.rounds.graphs.cycles import BellmanFord, CycleError
 from mrjobs.rounds.graphs.eccentricity import summary_packet
 from mrjobs.rounds.graphs.edges import EDGES, adjacency
+from mrjobs.rounds.graphs.paths import Paths
 from mrjobs.rounds.graphs.selection import Selection
 
-# A machine emits its rows a slab at a time. Large ones let near sources share their searches.
-_SLAB_ENTRIES, _LEAST_SLAB_ROWS = 2**25, 64
-_SLAB_EDGE_VISITS = 2**31  # Ctrl-C waits for a slab
+# A machine emits its rows a strip at a time. Tall strips let near roots share their searches.
+_STRIP_ENTRIES = 2**25
+_STRIP_EDGE_VISITS = 2**31  # Ctrl-C waits for a strip
+_LEAST_WEIGHTED_ROWS_PER_THREAD = 64
+
+# The plan allows for a few threads. Further ones may take a share of the memory for the rows.
+_LEAST_THREADS = 2
+_ROW_BYTES_PER_SPARE_BYTE = 4
 
 
 @dataclass(frozen=True)
 class _Prepared:
+    """What a task works out from the edges once, for all its machines."""
+
     notes: list[Note]
     graph: Adjacency
     search: Search | None  # None if there is a negative cycle
-    component: Array | None = None
+    component: Array | None = None  # marks the largest one, if only that counts
 
 
 class SearchRound:
-    """With `summarises`, it emits each source's summary instead of its distances."""
+    """The round that turns EDGES into the distances asked for.
+
+    With `summarises`, it emits each source's summary instead. With `in_component` as well, only the
+    largest set of vertices that all reach each other counts.
+    """
 
     def __init__(
         self,
@@ -41,73 +58,106 @@ class SearchRound:
         summarises: bool = False,
         in_component: bool = False,
     ) -> None:
-        self._plan, self._error, self._selection = plan, error, Selection(plan)
-        self._summarises, self._in_component = summarises, in_component
+        self._plan = plan
+        self._error = error
+        self._summarises = summarises
+        self._in_component = in_component
+        self._selection = Selection(plan)
+        self._paths = Paths(self._selection)
         self._prepared: _Prepared | None = None  # a task's machines all get the same edges
 
     def round(self) -> Round:
+        """Return the round, which stops the run if it meets a negative cycle."""
         step = Round("search", self._plan.search_cost(), self._route, self._work, [EDGES])
-        step.verdict = self._error.raise_if_noted if self._plan.has_negative else None
+        if self._plan.has_negative:
+            step.verdict = self._error.raise_if_noted
         step.may_skip = False
         return step
 
     def _route(self, packet: Packet) -> Routed:
-        return ((batch, packet.renamed(EDGES, batch=batch)) for batch in range(self._plan.batches))
+        for batch in range(self._plan.batches):
+            yield batch, packet.renamed(EDGES, batch=batch)
 
     def _work(self, packets: Iterator[Packet]) -> Output:
-        plan, received = self._plan, list(packets)
-        first = received[0].fields["batch"] * plan.batch
-        self._prepared = prepared = self._prepared or self._prepare(received)
-        del received
-        yield from prepared.notes
-        if prepared.search is None:
-            return
-        listed = self._selection.targets if plan.is_backward else self._selection.sources
-        rows = min(_SLAB_ENTRIES // plan.n, _SLAB_EDGE_VISITS // (plan.edges.count + 1))
-        unit = native.thread_count() * (
-            BREADTH_FIRST_SOURCES if plan.weights == [1, 1] else _LEAST_SLAB_ROWS
-        )
-        slab, stop = (
-            unit * max(1, rows // unit),
-            min(first + plan.batch, plan.roots),
-        )
-        for top in range(first, stop, slab):
-            roots = np.arange(top, min(top + slab, stop))
-            yield from self._slab(
-                prepared, top, (roots if listed is None else listed[roots]).astype(np.uint32)
-            )
+        """Search from one batch of roots, a strip at a time."""
+        plan = self._plan
+        received = list(packets)
+        batch_start = received[0].fields["batch"] * plan.batch
+        batch_end = min(batch_start + plan.batch, plan.root_count)
+        if self._prepared is None:
+            self._prepared = self._prepare(received)
+        del received  # the search needs their memory
 
-    def _slab(self, prepared: _Prepared, top: int, roots: Array) -> Output:
-        selection, search = self._selection, prepared.search
+        yield from self._prepared.notes
+        if self._prepared.search is None:
+            return
+        rows_per_strip = self._rows_per_strip()
+        for top in range(batch_start, batch_end, rows_per_strip):
+            roots = self._roots(top, min(top + rows_per_strip, batch_end))
+            yield from self._search_strip(self._prepared, top, roots)
+
+    def _rows_per_strip(self) -> int:
+        """Return a height that gives every thread whole sets of roots to search together."""
+        plan = self._plan
+        wanted = min(_STRIP_ENTRIES // plan.n, _STRIP_EDGE_VISITS // (plan.edges.count + 1))
+        per_thread = (
+            BREADTH_FIRST_SOURCES if plan.is_unweighted else _LEAST_WEIGHTED_ROWS_PER_THREAD
+        )
+        multiple = native.thread_count() * per_thread
+        return multiple * max(1, wanted // multiple)
+
+    def _roots(self, start: int, stop: int) -> Array:
+        """Return the vertices at these places among all the roots."""
+        listed = self._selection.targets if self._plan.is_backward else self._selection.sources
+        roots = np.arange(start, stop) if listed is None else listed[start:stop]
+        return roots.astype(np.uint32)
+
+    def _search_strip(self, prepared: _Prepared, top: int, roots: Array) -> Output:
+        """Return the output for some roots, of which the first is at place `top` among them all."""
+        search = prepared.search
         assert search is not None
         if self._summarises:
-            roots = roots if prepared.component is None else roots[prepared.component[roots]]
-            return [summary_packet(roots, search.summary(roots))] if len(roots) else []
+            if prepared.component is not None:
+                roots = roots[prepared.component[roots]]
+            if len(roots) == 0:
+                return []
+            return [summary_packet(roots, search.summary(roots))]
+
         rows = replace(search.distances(roots), row=top)
         if self._plan.query.paths:
-            return selection.with_paths(rows, prepared.graph)
+            return self._paths.result(rows, prepared.graph)
+        selection = self._selection
         if self._plan.is_backward:
-            return selection.result(
-                coded.select_rows_and_columns(coded.transposed(rows), selection.sources, None)
-            )
-        return selection.result(coded.select_rows_and_columns(rows, None, selection.targets))
+            wanted = coded.select_rows_and_columns(coded.transposed(rows), selection.sources, None)
+        else:
+            wanted = coded.select_rows_and_columns(rows, None, selection.targets)
+        return selection.result(wanted)
 
     def _prepare(self, packets: list[Packet]) -> _Prepared:
-        plan, graph = self._plan, adjacency(self._plan.edges, packets)
-        potentials, component, notes = None, None, list[Note]()
+        """Build the graph, cut it down to the part that matters, and set up its search."""
+        plan = self._plan
+        graph = adjacency(plan.edges, packets)
+
+        notes: list[Note] = []
+        potentials = None
         if plan.has_negative:
             relaxation = BellmanFord(plan.edges, plan.query, self._error.note)
-            labels = relaxation.start()
-            cycle, notes = relaxation.relax(labels, graph)
+            estimates = relaxation.start()
+            cycle, notes = relaxation.relax(estimates, graph)
             if cycle:
-                return _Prepared(self._error.note(cycle), graph, None)
-            graph = graph.among(reached(labels.distances))
-            potentials = relaxation.potentials(labels.distances) * (-1 if plan.is_backward else 1)
+                return _Prepared(self._error.note(cycle), graph, search=None)
+            graph = graph.among(is_reached(estimates.distances))
+            potentials = relaxation.potentials(estimates.distances)
+            if plan.is_backward:
+                potentials = -potentials
+
+        component = None
         if self._in_component:
-            graph = graph.among(component := largest_strong_component(graph))
-        spare_bytes = plan.batch * plan.row_bytes // 4
-        threads = 2 + spare_bytes // (THREAD_BYTES_PER_VERTEX * plan.n)
+            component = largest_strong_component(graph)
+            graph = graph.among(component)
+
+        spare_bytes = plan.batch * plan.row_bytes // _ROW_BYTES_PER_SPARE_BYTE
+        most_threads = _LEAST_THREADS + spare_bytes // (THREAD_BYTES_PER_VERTEX * plan.n)
         searched = graph.reversed() if plan.is_backward else graph
-        return _Prepared(
-            notes, graph, Search(searched, potentials, plan.matrix.limit, threads), component
-        )
+        search = Search(searched, potentials, plan.matrix.limit, most_threads)
+        return _Prepared(notes, graph, search, component)
