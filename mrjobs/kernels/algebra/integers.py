@@ -9,39 +9,42 @@ from mrjobs.kernels.algebra.ring import reduced
 from mrjobs.kernels.arrays import Array, row_strips
 
 _LIMB_BITS = 62
+_LARGEST_INT64 = 2**63 - 1
+# The estimate of an integer's size is rounded, so it must stay well below int64's limit.
 _SURELY_INT64 = 2.0**62
 
 
 def recover(layers: Array, moduli: Sequence[int], modulus: int | None = None) -> Array:
-    """The integers that `layers` stand for, reduced by `modulus` if there is one.
+    """Return the integers that `layers` stand for, reduced by `modulus` if there is one.
 
     Without `moduli`, the one layer holds them as floats. With them, they must be well inside
     half the product of the moduli. They come as int64 if all fit, else as Python integers.
     """
     result = np.empty(layers.shape[1:], np.int64)
-    for band in row_strips(result):
-        integers = _from_residues(layers[:, band], moduli) if moduli else layers[0, band]
+    for strip in row_strips(result):
+        integers = _from_residues(layers[:, strip], moduli) if moduli else layers[0, strip]
         if integers.dtype != object:
             integers = integers.astype(np.int64, copy=False)
         if modulus:
             integers = integers % modulus
-        if integers.dtype == object and np.abs(integers).max() >= 2**63 - 1:
+        if integers.dtype == object and np.abs(integers).max() >= _LARGEST_INT64:
             result = result.astype(object, copy=False)
-        result[band] = integers
+        result[strip] = integers
     return result
 
 
 def _from_residues(layers: Array, moduli: Sequence[int]) -> Array:
-    """Garner's algorithm, with digits on both sides of 0, so that the result has its sign."""
+    """Recombine by Garner's algorithm. Digits on both sides of 0 give the result its sign."""
     digits: list[Array] = []
     for layer, modulus in zip(layers, moduli, strict=True):
         digit = layer.astype(np.float64)
         for earlier, radix in zip(digits, moduli, strict=False):
             digit = reduced((digit - earlier) * pow(radix, -1, modulus), modulus)
         digits.append(digit)
-    weights = [prod(moduli[:place]) for place in range(len(moduli))]
-    size = sum(np.abs(digit).max() * float(w) for digit, w in zip(digits, weights, strict=True))
-    dtype = np.int64 if size < _SURELY_INT64 else object
+    size_bound = sum(
+        np.abs(digit).max() * float(prod(moduli[:place])) for place, digit in enumerate(digits)
+    )
+    dtype = np.int64 if size_bound < _SURELY_INT64 else object
     total: Array = np.zeros(layers.shape[1:], dtype)
     for digit, radix in zip(digits[::-1], moduli[::-1], strict=True):
         total = total * radix + digit.astype(np.int64).astype(dtype, copy=False)
@@ -49,11 +52,17 @@ def _from_residues(layers: Array, moduli: Sequence[int]) -> Array:
 
 
 def to_limbs(integers: Array) -> Array:
-    """Python integers as int64 limbs on a leading axis, least first; the last has the sign."""
+    """Split Python integers into int64 limbs on a leading axis, least first.
+
+    The last limb has the sign.
+    """
     count = int(np.abs(integers).max()).bit_length() // _LIMB_BITS + 1
-    limbs = [integers >> (_LIMB_BITS * place) for place in range(count)]
-    return np.array([*(limb % 2**_LIMB_BITS for limb in limbs[:-1]), limbs[-1]], np.int64)
+    *lower, top = [integers >> (_LIMB_BITS * place) for place in range(count)]
+    limbs = [limb % 2**_LIMB_BITS for limb in lower]
+    return np.array([*limbs, top], np.int64)
 
 
 def from_limbs(limbs: Array) -> Array:
-    return np.asarray(sum(x.astype(object) << (_LIMB_BITS * i) for i, x in enumerate(limbs)))
+    """Join the limbs that `to_limbs` made into Python integers."""
+    terms = (limb.astype(object) << (_LIMB_BITS * place) for place, limb in enumerate(limbs))
+    return np.asarray(sum(terms))

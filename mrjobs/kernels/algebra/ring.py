@@ -2,7 +2,8 @@
 
 A patch's values have a leading axis of layers. Floats and complex numbers have one, and so have
 integers that provably stay exact in a float type. Other integers have a layer of residues for each
-of several moduli, small enough that products of residues are exact in float64.
+of several moduli, small enough that products of residues are exact in float64. A product costs
+one BLAS product for each layer, unless both factors are sparse.
 """
 
 from collections.abc import Sequence
@@ -10,6 +11,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from mrjobs.common.arithmetic import ceil_div
 from mrjobs.kernels import native
 from mrjobs.kernels.arrays import Array, row_strips
 from mrjobs.kernels.grid import Patch, Window
@@ -18,16 +20,22 @@ from mrjobs.kernels.grid import Patch, Window
 # moduli cover 64 bits.
 MODULUS_LIMIT = 4_000_000
 
-_EXACT_SUM = 2**53 - 2 * MODULUS_LIMIT
-_BAND_BYTES = 2**20
-# Scattered entries stay so while they fill less than this fraction of their window.
+_LARGEST_EXACT_SUM = 2**53 - 2 * MODULUS_LIMIT
+_STRIP_BYTES = 2**20
+_BYTES_WORTH_THREADS = 2 * _STRIP_BYTES
+# Scattered entries stay so while they fill at most one in this many places of their window.
 _SPARSE = 16
+_RESIDUE_BYTES = 4
+# One layer at a time is copied to float64. This is an entry's share of those copies.
+_WORKING_COPY_BYTES = 4
 
 Term = tuple[int, Patch]  # a coefficient, and what it multiplies
 
 
 @dataclass(frozen=True)
 class Ring:
+    """The numbers that a product is computed in: one type, or residues modulo several moduli."""
+
     dtype: str
     moduli: list[int] = field(default_factory=list)
     # Whether absent entries may be skipped. They may not next to NaN or inf: 0 * inf is NaN.
@@ -35,73 +43,89 @@ class Ring:
 
     @property
     def layers(self) -> int:
+        """Return how many numbers stand for one entry."""
         return max(1, len(self.moduli))
 
     @property
     def entry_bytes(self) -> int:
-        """For residues this includes a share of the float64 copies that one layer needs."""
-        return 4 * len(self.moduli) + 4 if self.moduli else np.dtype(self.dtype).itemsize
+        """Return the memory that one entry takes, in all its layers."""
+        if self.moduli:
+            return _RESIDUE_BYTES * len(self.moduli) + _WORKING_COPY_BYTES
+        return np.dtype(self.dtype).itemsize
 
     def encode(self, values: Array) -> Array:
+        """Return the layers that stand for `values`."""
         if not self.moduli:
             return values.astype(self.dtype, copy=False)[None]
         integers = values.astype(np.int64, copy=False)
         layers = np.empty((len(self.moduli), *values.shape), self.dtype)
         for layer, modulus in zip(layers, self.moduli, strict=True):
-            for band in row_strips(layer):
-                # numpy vectorises // by a scalar, but not %.
-                remainders = integers[band] - integers[band] // modulus * modulus
-                layer[band] = reduced(remainders.astype(np.float64), modulus)
+            for strip in row_strips(layer):
+                layer[strip] = residues_of(integers[strip], modulus)
         return layers
 
     def combine(self, terms: Sequence[Term], window: Window, divisor: int = 1) -> Patch:
-        """The sum of `terms`, which lie inside `window`, divided by `divisor`."""
-        whole = self.layers, window.height, window.width
-        if len(terms) == 1 and terms[0][0] == divisor and terms[0][1].values.shape == whole:
-            return terms[0][1]
+        """Return the sum of `terms`, which lie inside `window`, divided by `divisor`."""
+        shape = (self.layers, window.height, window.width)
+        if len(terms) == 1:
+            coefficient, patch = terms[0]
+            if coefficient == divisor and patch.values.shape == shape:
+                return patch
         if divisor == 1 and self._are_sparse([patch for _, patch in terms], window):
             return _concatenated(terms, window)
-        result = np.empty(whole, self.dtype)
+        result = np.empty(shape, self.dtype)
 
         def fill(task: tuple[int, slice]) -> None:
             layer, rows = task
-            for band in row_strips(result[layer, rows], _BAND_BYTES // result.itemsize):
-                top = window.row + rows.start + band.start
-                self._fill(result[layer, rows][band], top, window.column, terms, layer, divisor)
+            share = result[layer, rows]
+            for strip in row_strips(share, _STRIP_BYTES // result.itemsize):
+                top = window.row + rows.start + strip.start
+                self._fill(share[strip], top, window.column, terms, layer, divisor)
 
-        parts = native.thread_count() if result.nbytes > 2 * _BAND_BYTES else 1
-        shares = list(row_strips(result[0], -(-result[0].size // parts) + window.width - 1))
-        native.run_parallel(fill, [(layer, rows) for layer in range(whole[0]) for rows in shares])
+        threads = native.thread_count() if result.nbytes > _BYTES_WORTH_THREADS else 1
+        # row_strips rounds down to whole rows, and a share should be rounded up.
+        share_entries = ceil_div(result[0].size, threads) + window.width - 1
+        shares = list(row_strips(result[0], share_entries))
+        native.run_parallel(
+            fill, [(layer, rows) for layer in range(self.layers) for rows in shares]
+        )
         self._add_scattered(result, window, terms, divisor)
         return Patch(window.row, window.column, result)
 
     def multiply(
         self, left: Sequence[Term], right: Sequence[Term], tiles: Sequence[Window]
     ) -> Patch:
-        """The product of two sums, which lie in the two `tiles`."""
-        a, b = self.combine(left, tiles[0]), self.combine(right, tiles[1])
+        """Return the product of two sums, which lie in the two `tiles`."""
+        left_tile, right_tile = tiles
+        a = self.combine(left, left_tile)
+        b = self.combine(right, right_tile)
         if a.positions is not None and b.positions is not None:
-            most = tiles[0].height * tiles[1].width // _SPARSE
-            if product := _sparse_product(a, b, tiles[0].width, most):
+            most_entries = left_tile.height * right_tile.width // _SPARSE
+            product = _sparse_product(a, b, left_tile.width, most_entries)
+            if product is not None:
                 return product
-        a, b = dense(a, tiles[0]), dense(b, tiles[1])
+        a = dense(a, left_tile)
+        b = dense(b, right_tile)
         if not self.moduli:
             with np.errstate(all="ignore"):
                 return Patch(a.row, b.column, (a.values[0] @ b.values[0])[None])
-        values = np.empty((len(self.moduli), tiles[0].height, tiles[1].width), self.dtype)
+        values = np.empty((len(self.moduli), left_tile.height, right_tile.width), self.dtype)
         for layer, modulus in enumerate(self.moduli):
             values[layer] = modular_product(a.values[layer], b.values[layer], modulus)
         return Patch(a.row, b.column, values)
 
     def _are_sparse(self, patches: list[Patch], window: Window) -> bool:
-        if self.moduli or not self.skips_zeros or any(p.positions is None for p in patches):
+        if self.moduli or not self.skips_zeros:
             return False
-        return sum(p.values.size for p in patches) * _SPARSE <= window.height * window.width
+        if any(patch.positions is None for patch in patches):
+            return False
+        entries = sum(patch.values.size for patch in patches)
+        return entries * _SPARSE <= window.height * window.width
 
     def _fill(
         self, out: Array, top: int, left: int, terms: Sequence[Term], layer: int, divisor: int
     ) -> None:
-        """Set a band of one layer, whose corner is (top, left), to the sum of the dense terms."""
+        """Set a strip of one layer, whose corner is (top, left), to the sum of the dense terms."""
         modulus = self.moduli[layer] if self.moduli else 0
         total = np.empty(out.shape) if modulus else out
         total.fill(0)
@@ -113,90 +137,113 @@ class Ring:
             target = total[max(patch.row - top, 0) :, patch.column - left :]
             target = target[: len(values), : values.shape[1]]
             with np.errstate(invalid="ignore", over="ignore"):
-                if abs(coefficient) == 1:
-                    (np.add if coefficient == 1 else np.subtract)(target, values, out=target)
+                if coefficient == 1:
+                    target += values
+                elif coefficient == -1:
+                    target -= values
                 elif modulus:
                     target += reduced(values.astype(np.float64) * (coefficient % modulus), modulus)
                 else:
                     target += coefficient * values
         if modulus:
-            scale = pow(divisor, -1, modulus)
-            out[:] = reduced(total if scale == 1 else reduced(total, modulus) * scale, modulus)
+            reciprocal = pow(divisor, -1, modulus)
+            if reciprocal != 1:
+                total = reduced(total, modulus) * reciprocal
+            out[:] = reduced(total, modulus)
         elif divisor != 1:
             out /= divisor
 
     def _add_scattered(
         self, result: Array, window: Window, terms: Sequence[Term], divisor: int
     ) -> None:
+        """Add the terms that are scattered entries to `result`, which fills `window`."""
         for coefficient, patch in terms:
             if patch.positions is None:
                 continue
-            rows, columns = patch.places()
-            places = (rows - window.row) * window.width + columns - window.column
+            places = _flat_places(patch, window)
             if not self.moduli:
                 with np.errstate(invalid="ignore", over="ignore"):
                     factor = coefficient if divisor == 1 else coefficient / divisor
                     addends = patch.values[0] if factor == 1 else patch.values[0] * factor
                     np.add.at(result.reshape(-1), places, addends)
                 continue
-            places, which = np.unique(places, return_inverse=True)
-            for flat, values, modulus in zip(
-                result.reshape(len(result), -1), patch.values, self.moduli, strict=True
-            ):
+            places, place_of_entry = np.unique(places, return_inverse=True)
+            flat_layers = result.reshape(len(result), -1)
+            for flat, values, modulus in zip(flat_layers, patch.values, self.moduli, strict=True):
                 factor = coefficient * pow(divisor, -1, modulus) % modulus
-                sums = reduced(np.bincount(which, values), modulus)
+                sums = reduced(np.bincount(place_of_entry, values), modulus)
                 flat[places] = reduced(flat[places] + sums * factor, modulus)
+
+
+def residues_of(integers: Array, modulus: int) -> Array:
+    """Return int64 values as float64 residues of at most modulus / 2 + 1 in size."""
+    # numpy vectorises // by a scalar, but not %.
+    remainders = integers - integers // modulus * modulus
+    return reduced(remainders.astype(np.float64), modulus)
 
 
 def reduced(values: Array, modulus: int) -> Array:
     """Reduce float64 integers, in place, to residues of at most modulus / 2 + 1 in size."""
-    for band in row_strips(values):
-        multiples = np.rint(values[band] * (1 / modulus))
+    for strip in row_strips(values):
+        multiples = np.rint(values[strip] * (1 / modulus))
         multiples *= modulus
-        values[band] -= multiples
+        values[strip] -= multiples
     return values
 
 
 def modular_product(a: Array, b: Array, modulus: int) -> Array:
-    """The product of matrices of residues, in as many parts as keep its sums exact."""
-    depth = _EXACT_SUM // (modulus // 2 + 2) ** 2
+    """Multiply matrices of residues, in as many parts as keep the sums exact."""
+    largest_term = (modulus // 2 + 2) ** 2
+    depth = _LARGEST_EXACT_SUM // largest_term
     total = None
     for start in range(0, len(b), depth):
-        left, right = a[:, start : start + depth], b[start : start + depth]
-        part = left.astype(np.float64, copy=False) @ right.astype(np.float64, copy=False)
-        total = reduced(part if total is None else np.add(part, total, out=part), modulus)
+        left = a[:, start : start + depth].astype(np.float64, copy=False)
+        right = b[start : start + depth].astype(np.float64, copy=False)
+        part = left @ right
+        if total is not None:
+            part += total
+        total = reduced(part, modulus)
     assert total is not None
     return total
 
 
 def dense(patch: Patch, window: Window) -> Patch:
-    """Scattered entries of one layer, as a rectangle that fills `window`."""
+    """Turn scattered entries of one layer into a rectangle that fills `window`."""
     if patch.positions is None:
         return patch
-    rows, columns = patch.places()
     values = np.zeros((1, window.height, window.width), patch.values.dtype)
-    places = (rows - window.row) * window.width + columns - window.column
-    np.add.at(values.reshape(-1), places, patch.values[0])
+    np.add.at(values.reshape(-1), _flat_places(patch, window), patch.values[0])
     return Patch(window.row, window.column, values)
 
 
+def _flat_places(patch: Patch, window: Window) -> Array:
+    """Return the place of each scattered entry in the flattened window."""
+    rows, columns = patch.places()
+    places: Array = (rows - window.row) * window.width + columns - window.column
+    return places
+
+
 def _concatenated(terms: Sequence[Term], window: Window) -> Patch:
+    """Return a sum of scattered terms as one list of entries, whose places may repeat."""
     corner = np.array([[window.row], [window.column]])
     positions = np.hstack([np.stack(patch.places()) - corner for _, patch in terms])
     values = np.hstack([patch.values * coefficient for coefficient, patch in terms])
     return Patch(window.row, window.column, values, positions.astype(np.uint32))
 
 
-def _sparse_product(a: Patch, b: Patch, depth: int, most: int) -> Patch | None:
-    """Every product of two entries that meet, unless there are more than `most`."""
+def _sparse_product(a: Patch, b: Patch, depth: int, most_entries: int) -> Patch | None:
+    """Return every product of two entries that meet, or None if there are too many."""
     assert a.positions is not None and b.positions is not None
-    row_sizes = np.bincount(b.positions[0], minlength=depth)
-    meetings = row_sizes[a.positions[1]]
-    if meetings.sum() > most:
+    a_rows, a_columns = a.positions
+    b_rows, b_columns = b.positions
+    b_row_sizes = np.bincount(b_rows, minlength=depth)
+    meetings = b_row_sizes[a_columns]  # for each entry of A
+    if meetings.sum() > most_entries:
         return None
     from_a = np.repeat(np.arange(len(meetings)), meetings)
-    row_ends = np.cumsum(row_sizes)[a.positions[1]]
-    ranks = np.arange(len(from_a)) + np.repeat(row_ends - np.cumsum(meetings), meetings)
-    from_b = np.argsort(b.positions[0], kind="stable")[ranks]
-    positions = np.stack([a.positions[0, from_a], b.positions[1, from_b]])
+    # Each entry of A meets one run of B's entries, once those are sorted by row.
+    run_ends = np.cumsum(b_row_sizes)[a_columns]
+    ranks = np.arange(len(from_a)) + np.repeat(run_ends - np.cumsum(meetings), meetings)
+    from_b = np.argsort(b_rows, kind="stable")[ranks]
+    positions = np.stack([a_rows[from_a], b_columns[from_b]])
     return Patch(a.row, b.column, a.values[:, from_a] * b.values[:, from_b], positions)
