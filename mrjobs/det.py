@@ -28,19 +28,22 @@ class MRDeterminant(SquareJob):
     RESULT_KIND = ANSWER
 
     def make_plan(self, problem: System) -> SquarePlan:
-        return SquarePlan(problem, plan_lu(problem.n, 0, False, problem.dtype, self.spec.budget))
+        """Plan an elimination that keeps no factors."""
+        return SquarePlan(problem, plan_lu(problem.n, problem.dtype, self.spec.budget))
 
     def tile(self, operand: int, index: int, file: InputFile) -> Iterator[Packet]:
+        """Cut a file into scaled tiles."""
         if index == 0:
             yield from self._algorithm.start(-sum(self.plan.system.scaling.row_exponents or ()))
         for patch in self.entries(0, index, file, self.plan.lu.grid(0)):
             yield from self._algorithm.packets(0, patch)
 
     def rounds(self) -> list[Round | Loop]:
-        """The elimination, which keeps only the product of its pivots."""
+        """Eliminate, and keep only the product of the pivots."""
         return [*self._algorithm.rounds(), determinant_round(self.plan.lu)]
 
     def manifest(self) -> Manifest:
+        """Describe the answer."""
         return Manifest(self.RESULT_KIND)
 
     @property

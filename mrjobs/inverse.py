@@ -37,6 +37,7 @@ class MRInverse(SquareJob):
     RESULT_KIND = MATRIX
 
     def add_options(self) -> None:
+        """Add --algorithm and --scheme."""
         self.arg_parser.add_argument(
             "--algorithm",
             choices=("lu", "newton"),
@@ -48,52 +49,65 @@ class MRInverse(SquareJob):
         super().add_options()
 
     def make_plan(self, problem: System) -> SquarePlan:
-        n, budget = problem.n, self.spec.budget
-        plan = SquarePlan(problem, plan_lu(n, n, False, problem.dtype, budget))
+        """Plan the solution of A X = I, or the product that Newton's iteration repeats."""
+        n = problem.n
+        budget = self.spec.budget
+        plan = SquarePlan(problem, plan_lu(n, problem.dtype, budget, right_sides=n))
         if self.options.algorithm == "lu":
             if self.options.scheme != "auto":
                 raise InputError("--scheme needs --algorithm newton")
             return plan
         ring = Ring(problem.dtype, skips_zeros=False)
-        product = plan_for_scheme(self.options.scheme, (n, n, n), 2 * n * n, lambda _: ring, budget)
+        entries = 2 * n * n  # X is dense even if A is not
+        product = plan_for_scheme(self.options.scheme, (n, n, n), entries, lambda _: ring, budget)
         return replace(plan, newton=product)
 
     def describe_algorithm(self) -> str:
-        product = self.plan.newton
-        return f"newton, on {product.describe()}" if product else super().describe_algorithm()
+        """Name the method."""
+        if self.plan.newton:
+            return f"newton, on {self.plan.newton.describe()}"
+        return super().describe_algorithm()
 
     def tile(self, operand: int, index: int, file: InputFile) -> Iterator[Packet]:
-        system, algorithm = self.plan.system, self._algorithm
+        """Cut a file into scaled tiles, as the method needs them."""
+        algorithm = self._algorithm
         if isinstance(algorithm, Newton):
-            yield from algorithm.empty_cells() if index == 0 else ()
-            for patch in self.entries(0, index, file, algorithm.product.grid(LEFT)):
-                layered = replace(patch, values=patch.values[None])
-                yield from algorithm.packets(layered, 1 / system.scaling.largest_column_sum)
-            return
+            return self._tiles_for_newton(algorithm, index, file)
+        return self._tiles_for_lu(algorithm, index, file)
+
+    def _tiles_for_newton(self, newton: Newton, index: int, file: InputFile) -> Iterator[Packet]:
         if index == 0:
-            yield from algorithm.start()
-            identity = Patch(
-                0, 0, np.ones(system.n, system.dtype), np.tile(range(system.n), (2, 1))
-            )
+            yield from newton.empty_cells()
+        start_scale = 1 / self.plan.system.scaling.largest_column_sum
+        for patch in self.entries(0, index, file, newton.product.grid(LEFT)):
+            yield from newton.packets(replace(patch, values=patch.values[None]), start_scale)
+
+    def _tiles_for_lu(self, solving: Solving, index: int, file: InputFile) -> Iterator[Packet]:
+        system = self.plan.system
+        if index == 0:
+            yield from solving.start()
+            diagonal = np.tile(range(system.n), (2, 1))
+            identity = Patch(0, 0, np.ones(system.n, system.dtype), diagonal)
             scaled = replace(identity, values=system.scaling.applied(identity))
-            yield from algorithm.elimination.packets(1, scaled)
+            yield from solving.elimination.packets(1, scaled)
         for patch in self.entries(0, index, file, self.plan.lu.grid(0)):
-            yield from algorithm.elimination.packets(0, patch)
+            yield from solving.elimination.packets(0, patch)
 
     def rounds(self) -> list[Round | Loop]:
         """Solve A X = I, or iterate X (2I - A X) until A X is I."""
         return self._algorithm.rounds()
 
     def manifest(self) -> Manifest:
+        """Describe the inverse."""
         system = self.plan.system
         return Manifest(self.RESULT_KIND, system.n, system.n, dtype=system.dtype)
 
     @property
     def _algorithm(self) -> Newton | Solving:
-        plan, scaling = self.plan, self.plan.system.scaling
-        if plan.newton:
-            return Newton(plan.newton, scaling.row_exponents)
-        return Solving(plan.lu, scaling.column_sizes)
+        scaling = self.plan.system.scaling
+        if self.plan.newton:
+            return Newton(self.plan.newton, scaling.row_exponents)
+        return Solving(self.plan.lu, scaling.column_sizes)
 
 
 if __name__ == "__main__":

@@ -30,20 +30,24 @@ class MRLU(SquareJob):
     RESULT_KIND = FACTORS
 
     def make_plan(self, problem: System) -> SquarePlan:
-        plan = plan_lu(problem.n, 0, True, problem.dtype, self.spec.budget)
+        """Plan an elimination that keeps its factors, which are those of the unscaled matrix."""
+        plan = plan_lu(problem.n, problem.dtype, self.spec.budget, keeps_factors=True)
         return SquarePlan(replace(problem, scaling=Scaling()), plan)
 
     def tile(self, operand: int, index: int, file: InputFile) -> Iterator[Packet]:
+        """Cut a file into tiles."""
         algorithm = Elimination(self.plan.lu)
-        yield from algorithm.start() if index == 0 else ()
+        if index == 0:
+            yield from algorithm.start()
         for patch in self.entries(0, index, file, self.plan.lu.grid(0)):
             yield from algorithm.packets(0, patch)
 
     def rounds(self) -> list[Round | Loop]:
-        """For each panel: a tournament for its pivots, swaps, triangular solves and a product."""
+        """Give each panel a tournament for its pivots, swaps, triangular solves and a product."""
         return Elimination(self.plan.lu).rounds()
 
     def manifest(self) -> Manifest:
+        """Describe the factors."""
         plan = self.plan.lu
         return Manifest(self.RESULT_KIND, plan.n, plan.n, dtype=plan.dtype)
 

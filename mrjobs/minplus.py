@@ -23,6 +23,8 @@ __all__ = ["MRMinPlus"]
 
 @dataclass(frozen=True)
 class _Plan:
+    """The two factors, the format of their numbers, and how they are multiplied."""
+
     factors: list[Matrix]
     numbers: NumberFormat
     product: ProductChoice
@@ -39,10 +41,12 @@ class MRMinPlus(ProductJob[_Plan]):
     """
 
     NAME = "minplus"
-    INPUT_KIND = RESULT_KIND = MINPLUS_MATRIX
+    INPUT_KIND = MINPLUS_MATRIX
+    RESULT_KIND = MINPLUS_MATRIX
     PLAN = _Plan
 
     def add_options(self) -> None:
+        """Add --algorithm."""
         self.arg_parser.add_argument(
             "--algorithm",
             choices=("auto", "tiled", "bounded"),
@@ -53,10 +57,18 @@ class MRMinPlus(ProductJob[_Plan]):
         super().add_options()
 
     def make_plan(self, problem: list[Matrix]) -> _Plan:
+        """Choose the format of the numbers, the method and the tiles."""
         a, b = problem
-        shape, budget = (a.rows, a.columns, b.columns), self.spec.budget
         numbers = choose_number_format(a.values | b.values, terms=2, allow_float32=True)
-        ranges = None if numbers.float_type else [numbers.limits(m.values) for m in (a, b)]
+        return _Plan([a, b], numbers, self._choose_product(a, b, numbers))
+
+    def _choose_product(self, a: Matrix, b: Matrix, numbers: NumberFormat) -> ProductChoice:
+        """Plan the method that --algorithm names, or the cheaper one."""
+        shape = (a.rows, a.columns, b.columns)
+        budget = self.spec.budget
+        ranges = None
+        if not numbers.float_type:
+            ranges = [numbers.limits(a.values), numbers.limits(b.values)]
         if self.options.algorithm == "bounded":
             if ranges is None or not product_choice.can_be_bounded(shape, ranges):
                 raise InputError(
@@ -65,32 +77,34 @@ class MRMinPlus(ProductJob[_Plan]):
                     f"{product_choice.MOST_BOUNDED_INNER} columns in A; use --algorithm tiled"
                 )
             bounded = product_choice.plan_bounded(shape, ranges, fast_schemes(), budget)
-            return _Plan([a, b], numbers, ProductChoice(bounded=bounded))
-        span = sum(m.values.high - m.values.low for m in (a, b) if m.values.count)
+            return ProductChoice(bounded=bounded)
+        span = sum(values.high - values.low for values in (a.values, b.values) if values.count)
         tiled = plan_product(shape, numbers.word_bytes(span), budget)
         if self.options.algorithm == "tiled" or ranges is None:
-            return _Plan([a, b], numbers, ProductChoice(tiled))
-        return _Plan(
-            [a, b], numbers, product_choice.choose_product(tiled, ranges, fast_schemes(), budget)
-        )
+            return ProductChoice(tiled)
+        return product_choice.choose_product(tiled, ranges, fast_schemes(), budget)
 
     def describe_input(self) -> str:
+        """Give the factors' shapes."""
         return describe_factors(self.plan.factors)
 
     def describe_algorithm(self) -> str:
+        """Name the method."""
         return "bounded" if self.plan.product.bounded else "tiled"
 
     def tile(self, operand: int, index: int, file: InputFile) -> Iterator[Packet]:
+        """Cut a file into pieces, leaving out those that are all infinite."""
         grid = self.plan.product.grid(operand)
         for patch in self.patches(self.plan.factors[operand], operand, index, file, grid):
             for piece in as_coded_patches(patch, grid, self.plan.numbers):
                 yield pack_coded(self.OPERANDS[operand], piece)
 
     def rounds(self) -> list[Round]:
-        """Tile products and a tree of minima, or the ring product's rounds on polynomials."""
+        """Return tile products and a tree of minima, or the ring product of polynomials."""
         return product_rounds(self.plan.product, "A", "B", lambda piece: [pack_coded("C", piece)])
 
     def manifest(self) -> Manifest:
+        """Describe the product."""
         a, b = self.plan.factors
         return Manifest(self.RESULT_KIND, a.rows, b.columns, self.plan.numbers)
 

@@ -29,13 +29,15 @@ class MRSolve(SquareJob):
     RESULT_KIND = MATRIX
 
     def make_plan(self, problem: System) -> SquarePlan:
-        sides = problem.operands[1].columns
-        return SquarePlan(
-            problem, plan_lu(problem.n, sides, False, problem.dtype, self.spec.budget)
-        )
+        """Plan the elimination of A together with B's columns."""
+        _, b = problem.operands
+        lu = plan_lu(problem.n, problem.dtype, self.spec.budget, right_sides=b.columns)
+        return SquarePlan(problem, lu)
 
     def tile(self, operand: int, index: int, file: InputFile) -> Iterator[Packet]:
-        yield from self._algorithm.start() if operand == index == 0 else ()
+        """Cut a file of A or of B into scaled tiles."""
+        if operand == 0 and index == 0:
+            yield from self._algorithm.start()
         for patch in self.entries(operand, index, file, self.plan.lu.grid(operand)):
             yield from self._algorithm.elimination.packets(operand, patch)
 
@@ -44,12 +46,11 @@ class MRSolve(SquareJob):
         return self._algorithm.rounds()
 
     def manifest(self) -> Manifest:
+        """Describe X, which is a vector if B is one."""
         system = self.plan.system
-        shape, length = (
-            (system.n, system.operands[1].columns),
-            system.n if system.is_vector else None,
-        )
-        return Manifest(self.RESULT_KIND, *shape, dtype=system.dtype, length=length)
+        _, b = system.operands
+        length = system.n if system.is_vector else None
+        return Manifest(self.RESULT_KIND, system.n, b.columns, dtype=system.dtype, length=length)
 
     @property
     def _algorithm(self) -> Solving:

@@ -16,10 +16,13 @@ Plan = TypeVar("Plan")
 
 
 class MatrixJob(Job[Survey, Problem, Plan]):
+    """A job that reads each of its operands as a matrix."""
+
     INPUT_KIND: ClassVar[str]  # MATRIX or MINPLUS_MATRIX: what an absent entry is
     NEEDS_FINITE: ClassVar[bool] = False
 
     def add_options(self) -> None:
+        """Add --format."""
         self.arg_parser.add_argument(
             "--format", choices=MATRIX_FORMATS, help="overrule the detected format"
         )
@@ -27,28 +30,35 @@ class MatrixJob(Job[Survey, Problem, Plan]):
     def patches(
         self, matrix: Matrix, operand: int, index: int, file: InputFile, grid: Grid
     ) -> Iterator[Patch]:
+        """Read the `index`-th file of an operand as patches, in their place in the whole."""
         return self.reader(operand).patches(matrix, index, file, self.format(operand, file), grid)
 
     def reader(self, operand: int) -> MatrixReader:
+        """Return the reader of one operand's files."""
         source = self.spec.inputs[operand]
         return MatrixReader(
             source, self.INPUT_KIND, self.spec.budget.entries_read, self.NEEDS_FINITE
         )
 
     def format(self, operand: int, file: InputFile) -> str:
+        """Return the name of a file's format, as it was given or detected."""
         if self.spec.inputs[operand].manifest:
             return "result"
         return str(self.options.format or detect_format(file, is_graph=False))
 
 
 class ProductJob(MatrixJob[MatrixSurvey, list[Matrix], Plan]):
+    """A job that multiplies a matrix A by a matrix B."""
+
     OPERANDS = ("A", "B")
     SURVEY = MatrixSurvey
 
     def survey(self, operand: int, file: InputFile) -> MatrixSurvey:
+        """Find a file's shape and its range of values."""
         return self.reader(operand).survey(file, self.format(operand, file))
 
     def problem(self, surveys: list[list[MatrixSurvey]]) -> list[Matrix]:
+        """Stack each factor's files, and check that the factors match."""
         a, b = (self.reader(operand).stack(parts) for operand, parts in enumerate(surveys))
         left, right = self.spec.inputs
         if a.columns != b.rows:
@@ -56,17 +66,21 @@ class ProductJob(MatrixJob[MatrixSurvey, list[Matrix], Plan]):
                 f"{left.name} is {a.rows} x {a.columns} and {right.name} is "
                 f"{b.rows} x {b.columns}; A needs as many columns as B has rows"
             )
-        columns = left.manifest and (left.manifest.targets or left.manifest.vertices)
-        rows = right.manifest and right.manifest.vertices
-        if columns and rows and columns != rows:
-            raise InputError(
-                f"{left.name} and {right.name} are distances between different vertices"
-            )
+        if left.manifest and right.manifest:
+            column_labels = left.manifest.targets or left.manifest.vertices
+            row_labels = right.manifest.vertices
+            if column_labels and row_labels and column_labels != row_labels:
+                raise InputError(
+                    f"{left.name} and {right.name} are distances between different vertices"
+                )
         return [a, b]
 
     def problem_of_size(self, size: int, entries: int | None) -> list[Matrix]:
-        return [Matrix.typical(size, size, self.INPUT_KIND, entries)] * 2
+        """Return two typical square factors."""
+        factor = Matrix.typical(size, size, self.INPUT_KIND, entries)
+        return [factor, factor]
 
 
 def describe_factors(factors: list[Matrix]) -> str:
+    """Give the factors' shapes, as in "2 x 3 by 3 x 4"."""
     return " by ".join(f"{factor.rows} x {factor.columns}" for factor in factors)

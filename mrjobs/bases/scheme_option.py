@@ -17,6 +17,7 @@ _SPARSE = 16
 
 
 def add_scheme_option(parser: ArgumentParser) -> None:
+    """Add --scheme to a job's options."""
     parser.add_argument(
         "--scheme",
         default="auto",
@@ -29,9 +30,13 @@ def add_scheme_option(parser: ArgumentParser) -> None:
 def plan_for_scheme(
     scheme: str, shape: Shape, entries: int, ring_for: RingChoice, budget: Budget
 ) -> RecursionPlan:
-    """`entries` is how many the two factors have, zeros that a file leaves out not counted."""
+    """Plan a product with the scheme that --scheme names.
+
+    `entries` is how many the two factors have, without the zeros that a file leaves out.
+    """
     if scheme not in ("auto", "classical"):
         return plan_with_scheme(shape, load_scheme(scheme), ring_for, budget)
-    is_dense = entries * _SPARSE > (shape[0] + shape[2]) * shape[1]
+    rows, inner, columns = shape
+    is_dense = entries * _SPARSE > rows * inner + inner * columns
     schemes = fast_schemes() if scheme == "auto" and is_dense else []
     return plan_cheapest(shape, schemes, ring_for, budget)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from mrjobs.bases.matrix import MatrixJob
+from mrjobs.common.wording import count_of
 from mrjobs.errors import InputError
 from mrjobs.formats.arrays.dense import npy_shape
 from mrjobs.formats.arrays.matrix_input import Matrix
@@ -18,7 +19,7 @@ from mrjobs.planning.algebra.matmul import RecursionPlan
 
 @dataclass(frozen=True)
 class System:
-    """A, and B if the job has one."""
+    """The matrix A, the right-hand sides B if the job has any, and their scaling."""
 
     operands: list[Matrix]
     scaling: Scaling
@@ -26,25 +27,33 @@ class System:
 
     @property
     def n(self) -> int:
+        """Return the number of A's rows, and of its columns."""
         return self.operands[0].rows
 
     @property
     def dtype(self) -> str:
-        return "complex128" if any(m.values.kind == "c" for m in self.operands) else "float64"
+        """Return the type that an elimination runs in."""
+        is_complex = any(matrix.values.kind == "c" for matrix in self.operands)
+        return "complex128" if is_complex else "float64"
 
     def describe(self) -> str:
-        sides = [f"{m.columns} right-hand side{'s' * (m.columns > 1)}" for m in self.operands[1:]]
-        return ", ".join([f"{self.n} x {self.n}", *sides, self.dtype])
+        """Give the system's shape and type."""
+        right_sides = [count_of(b.columns, "right-hand side") for b in self.operands[1:]]
+        return ", ".join([f"{self.n} x {self.n}", *right_sides, self.dtype])
 
 
 @dataclass(frozen=True)
 class SquarePlan:
+    """A system, and the plan of the method that runs on it."""
+
     system: System
     lu: LUPlan
     newton: RecursionPlan | None = None  # if that runs instead
 
 
 class SquareJob(MatrixJob[SquareSurvey, System, SquarePlan]):
+    """A job on a square matrix A of finite numbers, and perhaps on right-hand sides B."""
+
     PLAN = SquarePlan
     OPERANDS: ClassVar[tuple[str, ...]] = ("A",)
     INPUT_KIND = MATRIX
@@ -52,44 +61,57 @@ class SquareJob(MatrixJob[SquareSurvey, System, SquarePlan]):
     SURVEY = SquareSurvey
 
     def survey(self, operand: int, file: InputFile) -> SquareSurvey:
-        form, sums = self.format(operand, file), SizeSums()
-        if operand:
+        """Find a file's shape and range, and for A also the sizes of its rows and columns."""
+        form = self.format(operand, file)
+        reader = self.reader(operand)
+        if operand > 0:
             is_vector = form == "npy" and len(npy_shape(file)) == 1
-            return SquareSurvey(self.reader(operand).survey(file, form), is_vector=is_vector)
-        return SquareSurvey(self.reader(operand).survey(file, form, sums.add), *sums.lists())
+            return SquareSurvey(reader.survey(file, form), is_vector=is_vector)
+        sums = SizeSums()
+        matrix = reader.survey(file, form, sums.add)
+        return SquareSurvey(matrix, *sums.lists())
 
     def problem(self, surveys: list[list[SquareSurvey]]) -> System:
+        """Stack each operand's files, check their shapes, and choose the scaling."""
         operands = [
             self.reader(operand).stack([part.matrix for part in parts])
             for operand, parts in enumerate(surveys)
         ]
-        a, b, names = operands[0], operands[-1], [source.name for source in self.spec.inputs]
+        names = [source.name for source in self.spec.inputs]
+        a = operands[0]
         if a.rows != a.columns:
             raise InputError(f"{names[0]}: is {a.rows} x {a.columns}; give a square matrix")
-        if b.rows != a.rows:
+        if len(operands) > 1 and operands[1].rows != a.rows:
             raise InputError(
-                f"{names[0]} has {a.rows} rows and {names[1]} has {b.rows}; B needs a row for each "
-                "equation, and a column for each right-hand side"
+                f"{names[0]} has {a.rows} rows and {names[1]} has {operands[1].rows}; B needs a "
+                "row for each equation, and a column for each right-hand side"
             )
-        for name in (n for n, m in zip(names, operands, strict=True) if not m.values.is_finite):
-            raise InputError(f"{name}: has infinite entries; give finite numbers")
+        for name, matrix in zip(names, operands, strict=True):
+            if not matrix.values.is_finite:
+                raise InputError(f"{name}: has infinite entries; give finite numbers")
         is_vector = all(part.is_vector for part in surveys[-1])
         return System(operands, Scaling.of(names[0], a, surveys[0]), is_vector)
 
     def problem_of_size(self, size: int, entries: int | None) -> System:
-        shapes = [(size, size), (size, 1)][: len(self.OPERANDS)]
-        return System([Matrix.typical(*shape, MATRIX) for shape in shapes], Scaling())
+        """Return a typical dense system, with one right-hand side if the job takes any."""
+        operands = [Matrix.typical(size, size, MATRIX)]
+        if len(self.OPERANDS) > 1:
+            operands.append(Matrix.typical(size, 1, MATRIX))
+        return System(operands, Scaling())
 
     def describe_input(self) -> str:
+        """Give the system's shape and type."""
         return self.plan.system.describe()
 
     def describe_algorithm(self) -> str:
+        """Name the method."""
         return self.plan.lu.describe()
 
     def entries(self, operand: int, index: int, file: InputFile, grid: Grid) -> Iterator[Patch]:
-        """A file's patches in the system's type, with their rows scaled if it has a scaling."""
+        """Read a file's patches in the system's type, and scale them if it has a scaling."""
         system = self.plan.system
         for patch in self.patches(system.operands[operand], operand, index, file, grid):
             patch = replace(patch, values=patch.values.astype(system.dtype, copy=False))
-            is_scaled = system.scaling.row_exponents is not None
-            yield replace(patch, values=system.scaling.applied(patch)) if is_scaled else patch
+            if system.scaling.row_exponents is not None:
+                patch = replace(patch, values=system.scaling.applied(patch))
+            yield patch

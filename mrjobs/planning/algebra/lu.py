@@ -1,12 +1,15 @@
-"""The panels of a blocked LU factorisation, and of the substitution that follows it."""
+"""The panels of a blocked LU factorisation, and of the substitution that follows it.
+
+A panel is one column of tiles, from the diagonal down. Panels are eliminated from left to right.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import count
 
 import numpy as np
 
 from mrjobs.common.arithmetic import ceil_div
+from mrjobs.common.wording import count_of
 from mrjobs.kernels.algebra.ring import Ring
 from mrjobs.kernels.grid import Grid
 from mrjobs.planning.algebra.matmul import RecursionPlan
@@ -17,11 +20,15 @@ FAN_IN = 4  # tiles in one match of the tournament
 PROBES = 4  # random right-hand sides, whose solutions show the condition number
 # A match holds its tiles as they came and as LAPACK has them, and its winners.
 _TILES_HELD = 12
+# So many multiply-adds of float32 take as long as one of each type.
+_OPERATIONS_PER_PRODUCT = {"float64": 2, "complex128": 8}
+# The tile column, left of the matrix, that holds the rows' numbers when the factors are kept.
+_ROW_NUMBERS = -1
 
 
 @dataclass(frozen=True)
 class LUPlan:
-    """Tile columns 0 to tiles - 1 are A's, and the right-hand sides' follow."""
+    """The tiles of an elimination. The right-hand sides' tile columns follow A's."""
 
     n: int
     right_columns: int  # with the probes; 0 if there is nothing to solve
@@ -33,139 +40,210 @@ class LUPlan:
 
     @property
     def tiles(self) -> int:
+        """Return how many tiles span a side of A, which is also the number of panels."""
         return ceil_div(self.n, self.side)
 
     @property
     def right_tiles(self) -> int:
+        """Return how many tile columns the right-hand sides take."""
         return ceil_div(self.right_columns, self.side)
 
-    def describe(self) -> str:
-        return f"LU with tournament pivoting, in {self.tiles} panel{'s' * (self.tiles > 1)}"
-
     @property
-    def word(self) -> int:
+    def word_bytes(self) -> int:
+        """Return the size of one entry."""
         return np.dtype(self.dtype).itemsize
 
+    def describe(self) -> str:
+        """Name the algorithm."""
+        return f"LU with tournament pivoting, in {count_of(self.tiles, 'panel')}"
+
     def grid(self, operand: int) -> Grid:
-        return Grid.of_squares(self.n, self.right_columns if operand else self.n, self.side)
+        """Return the tiles of A, which is operand 0, or of the right-hand sides."""
+        columns = self.n if operand == 0 else self.right_columns
+        return Grid.of_squares(self.n, columns, self.side)
 
     def length(self, tile: int) -> int:
-        """The width of a tile column; for A's, also the height of that tile row."""
+        """Return the width of a tile column. For A's, it is also the height of that tile row."""
         if tile >= self.tiles:
             return min(self.side, self.right_columns - (tile - self.tiles) * self.side)
         return min(self.side, self.n - tile * self.side)
 
     def strip_height(self, width: int) -> int:
-        return max(1, self.record_bytes // (width * self.word)) if self.record_bytes else self.side
+        """Return how many rows of this width one record carries."""
+        if not self.record_bytes:
+            return self.side
+        return max(1, self.record_bytes // (width * self.word_bytes))
 
     def panels_by_depth(self) -> list[range]:
-        """All but the last panel, in runs whose tournaments have equally many rounds."""
-        edges = [self.tiles - 1]
-        for depth in count(1):
-            if edges[-1] == 0:
-                break
-            edges.append(max(0, self.tiles - FAN_IN**depth))
-        return [range(start, stop) for start, stop in zip(edges[:0:-1], edges[-2::-1], strict=True)]
+        """Split all panels but the last into runs whose tournaments have equally many rounds."""
+        runs = []
+        stop = self.tiles - 1
+        most_entrants = FAN_IN
+        while stop > 0:
+            start = max(0, self.tiles - most_entrants)
+            runs.append(range(start, stop))
+            stop = start
+            most_entrants *= FAN_IN
+        return runs[::-1]
 
     def matches(self, panel: int) -> list[int]:
-        """How many each round of the panel's tournament has."""
-        return partial_counts(self.tiles - panel, FAN_IN)[1:] or [1]
+        """Return how many matches each round of the panel's tournament has."""
+        _, *winners = partial_counts(self.tiles - panel, FAN_IN)
+        return winners or [1]  # a lone tile still has to be factored
 
     def swapped_columns(self, panel: int) -> range:
-        """The tile columns whose rows follow the pivots. Column -1 holds the rows' numbers."""
-        return range(-1 if self.keeps_factors else panel, self.tiles + self.right_tiles)
+        """Return the tile columns whose rows follow the panel's pivots."""
+        first = _ROW_NUMBERS if self.keeps_factors else panel
+        return range(first, self.tiles + self.right_tiles)
 
     def product(self, shape: tuple[int, int, int]) -> RecursionPlan:
+        """Plan a classical product in this plan's tiles."""
         tile = [min(self.side, length) for length in shape]
         ring = Ring(self.dtype)
         return RecursionPlan(list(shape), [], tile, ring, self.memory_bytes, self.record_bytes)
 
     def trailing_product(self, panel: int) -> RecursionPlan:
-        done = (panel + 1) * self.side
-        width = self.tiles * self.side + self.right_columns if self.right_columns else self.n
-        return self.product((self.n - done, self.side, width - done))
+        """Plan the product that updates the tiles below and to the right of a panel's pivots."""
+        eliminated = (panel + 1) * self.side
+        width = self.n
+        if self.right_columns:
+            width = self.tiles * self.side + self.right_columns
+        return self.product((self.n - eliminated, self.side, width - eliminated))
 
     def substitution_product(self, panel: int) -> RecursionPlan:
+        """Plan the product that takes a solved tile row out of the rows above it."""
         return self.product((panel * self.side, self.length(panel), self.right_columns))
 
     def stored_bytes(self, panel: int = 0) -> int:
-        """All that is kept while a panel is eliminated."""
-        if self.right_columns:  # the originals too, for the residual
-            return 2 * self.n * (self.n + self.right_columns) * self.word
-        return (self.n - (0 if self.keeps_factors else panel * self.side)) ** 2 * self.word
+        """Return the size of all that is kept while a panel is eliminated."""
+        if self.right_columns:
+            system_entries = self.n * (self.n + self.right_columns)
+            return 2 * system_entries * self.word_bytes  # the original too, for the residual
+        rows = self.n if self.keeps_factors else self._rows_left(panel)
+        return rows**2 * self.word_bytes
 
     def gathering_cost(self) -> Cost:
-        machines, entries = self.tiles * (self.tiles + self.right_tiles), self._entries(0)
-        return self._cost(machines, entries, entries, self._largest_tile(0), carried=0)
+        """Return the cost of the round that puts each tile together from the input."""
+        return self._cost(
+            machines=self.tiles * (self.tiles + self.right_tiles),
+            shuffled_words=self._swapped_entries(0),
+            products=self._swapped_entries(0),
+            received_words=self._largest_tile(0),
+        )
 
     def match_cost(self, panel: int, level: int) -> Cost:
-        width, rows = self.length(panel), self.n - panel * self.side
-        rows = min(rows, self.matches(panel)[level - 1] * width) if level else rows
-        received = min(rows, FAN_IN * self.side) * width
-        cost = self._cost(self.matches(panel)[level], rows * width, rows * width**2, received)
-        return replace(cost, carried_bytes=self.stored_bytes(panel))
+        """Return the cost of one round of a panel's tournament."""
+        width = self.length(panel)
+        rows = self._rows_left(panel)
+        if level:
+            rows = min(rows, self.matches(panel)[level - 1] * width)
+        return self._cost(
+            machines=self.matches(panel)[level],
+            shuffled_words=rows * width,
+            products=rows * width**2,
+            received_words=min(rows, FAN_IN * self.side) * width,
+            carried_bytes=self.stored_bytes(panel),
+        )
 
     def swap_cost(self, panel: int) -> Cost:
+        """Return the cost of the round that moves the rows to follow a panel's pivots."""
         machines = (self.tiles - panel) * len(self.swapped_columns(panel))
-        received = self._largest_tile(panel) + self.length(panel)
-        entries = self._entries(panel) + machines * self.length(panel)
-        return self._cost(machines, entries, entries, received, self._rest(panel))
+        pivots = self.length(panel)
+        shuffled_words = self._swapped_entries(panel) + machines * pivots
+        swapped_bytes = self._swapped_entries(panel) * self.word_bytes
+        unswapped_bytes = max(0, self.stored_bytes(panel) - swapped_bytes)
+        factor_bytes = pivots**2 * self.word_bytes
+        return self._cost(
+            machines=machines,
+            shuffled_words=shuffled_words,
+            products=shuffled_words,
+            received_words=self._largest_tile(panel) + pivots,
+            carried_bytes=unswapped_bytes + factor_bytes,
+        )
 
     def solving_machines(self, panel: int) -> int:
-        """The panel's row; then the tiles below it, of the panel's column and any to its left."""
+        """Count the tiles of the panel's row, and those below it up to the panel's column."""
         columns = self.swapped_columns(panel)
-        return len(columns) + (self.tiles - panel - 1) * (panel + 1 - columns.start)
+        rows_below = self.tiles - panel - 1
+        columns_up_to_panel = panel + 1 - columns.start
+        return len(columns) + rows_below * columns_up_to_panel
 
     def solving_cost(self, panel: int) -> Cost:
-        width, machines = self.length(panel), self.solving_machines(panel)
-        below = min(self.side, self.n - panel * self.side - width)
-        received = width**2 + max(self._largest_tile(panel), 2 * below * width)
-        triangular = (2 * (self.n - panel * self.side) + self.right_columns) * width**2 // 2
+        """Return the cost of the round of a panel's triangular solves."""
+        width = self.length(panel)
+        machines = self.solving_machines(panel)
+        height_below = min(self.side, self._rows_left(panel) - width)
+        # A tile below the pivots comes with up to as many displaced rows.
+        tile_words = max(self._largest_tile(panel), 2 * height_below * width)
+        received_words = width**2 + tile_words
+        solved_vectors = 2 * self._rows_left(panel) + self.right_columns
         cost = self._cost(
-            machines, machines * received, triangular, received, self.stored_bytes(panel)
+            machines=machines,
+            shuffled_words=machines * received_words,
+            products=solved_vectors * width**2 // 2,
+            received_words=received_words,
+            carried_bytes=self.stored_bytes(panel),
         )
-        return replace(
-            cost, distinct_bytes=2 * self._entries(panel) * self.word // (self.tiles - panel)
-        )
+        swapped_bytes = self._swapped_entries(panel) * self.word_bytes
+        row_and_column_bytes = 2 * swapped_bytes // (self.tiles - panel)
+        return replace(cost, distinct_bytes=row_and_column_bytes)
 
     def comparing_cost(self) -> Cost:
-        entries, tile = 3 * self.n * self.right_columns, self.length(0) * self.length(self.tiles)
-        return self._cost(self.tiles * self.right_tiles, entries, entries, 3 * tile)
+        """Return the cost of the round that compares A X with B."""
+        matrices = 3  # B, X and A X
+        entries = matrices * self.n * self.right_columns
+        return self._cost(
+            machines=self.tiles * self.right_tiles,
+            shuffled_words=entries,
+            products=entries,
+            received_words=matrices * self.length(0) * self.length(self.tiles),
+        )
+
+    def _rows_left(self, panel: int) -> int:
+        return self.n - panel * self.side
 
     def _largest_tile(self, panel: int) -> int:
-        widest = self.length(0 if self.keeps_factors else panel)
-        return self.length(panel) * max(widest, min(self.side, self.right_columns))
+        """Return the entries of the largest tile in the panel's row of the swapped columns."""
+        widest_of_a = self.length(0 if self.keeps_factors else panel)
+        widest_of_b = min(self.side, self.right_columns)
+        return self.length(panel) * max(widest_of_a, widest_of_b)
 
-    def _entries(self, panel: int) -> int:
-        """Of the swapped columns, from the panel's row down."""
-        rows = self.n - panel * self.side
-        return rows * (self.n + 1 if self.keeps_factors else rows + self.right_columns)
-
-    def _rest(self, panel: int) -> int:
-        others = max(0, self.stored_bytes(panel) - self._entries(panel) * self.word)
-        return others + self.length(panel) ** 2 * self.word
+    def _swapped_entries(self, panel: int) -> int:
+        """Count the entries of the swapped columns, from the panel's row down."""
+        rows = self._rows_left(panel)
+        if self.keeps_factors:
+            return rows * (self.n + 1)  # with the rows' numbers
+        return rows * (rows + self.right_columns)
 
     def _cost(
-        self, machines: int, entries: int, steps: int, received: int, carried: int = 0
+        self,
+        *,
+        machines: int,
+        shuffled_words: int,
+        products: int,
+        received_words: int,
+        carried_bytes: int = 0,
     ) -> Cost:
-        operations = steps * (self.word // 8) ** 2 * 2
         return Cost(
             machines=machines,
             memory_bytes=self.memory_bytes,
-            shuffle_bytes=entries * self.word,
-            operations=operations,
-            received_words=received,
-            distinct_bytes=None,
-            carried_bytes=carried,
+            shuffle_bytes=shuffled_words * self.word_bytes,
+            operations=products * _OPERATIONS_PER_PRODUCT[self.dtype],
+            received_words=received_words,
+            carried_bytes=carried_bytes,
         )
 
 
-def plan_lu(n: int, right_columns: int, keeps_factors: bool, dtype: str, budget: Budget) -> LUPlan:
-    columns, word = right_columns and right_columns + PROBES, np.dtype(dtype).itemsize
+def plan_lu(
+    n: int, dtype: str, budget: Budget, *, right_sides: int = 0, keeps_factors: bool = False
+) -> LUPlan:
+    """Plan the elimination of an n x n matrix, in the largest tiles that fit."""
+    right_columns = right_sides + PROBES if right_sides else 0
+    word_bytes = np.dtype(dtype).itemsize
 
     def machine_bytes(tile: Sequence[int]) -> int:
-        return _TILES_HELD * tile[0] * max(tile) * word
+        return _TILES_HELD * tile[0] * max(tile) * word_bytes
 
-    side, _ = side_and_memory((n, max(1, columns)), n, machine_bytes, budget)
-    memory = machine_bytes([min(side, n), min(side, columns)])
-    return LUPlan(n, columns, keeps_factors, dtype, side, memory, budget.record_bytes)
+    side, _ = side_and_memory((n, max(1, right_columns)), n, machine_bytes, budget)
+    memory_bytes = machine_bytes([min(side, n), min(side, right_columns)])
+    return LUPlan(n, right_columns, keeps_factors, dtype, side, memory_bytes, budget.record_bytes)

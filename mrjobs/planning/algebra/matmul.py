@@ -9,6 +9,7 @@ from math import prod
 import numpy as np
 
 from mrjobs.common.arithmetic import ceil_div
+from mrjobs.common.wording import count_of
 from mrjobs.errors import InputError
 from mrjobs.kernels.algebra.ring import Ring
 from mrjobs.kernels.grid import Grid
@@ -30,39 +31,45 @@ Shape = tuple[int, int, int]
 # The ring may depend on the levels, since they make integers grow.
 RingChoice = Callable[[Sequence[Scheme]], Ring]
 
-# A leaf's machine has room for this many tiles of each: two terms and their sum for each factor,
-# and a product being made and one being written.
-_TILES_HELD = 3, 3, 2
+_FACTOR_TILES_HELD = 3  # by a leaf's machine, for each factor: two terms and their sum
+_RESULT_TILES_HELD = 2  # a product being made, and one being written
 _MOST_LEVELS = 64
+# The search for the cheapest plan ends at one that takes this many times as long as the best.
+_HOPELESS_SLOWDOWN = 2
 
 
 @dataclass(frozen=True)
 class RecursionPlan:
-    """Each level turns a product into `rank` smaller ones. What is left is multiplied classically,
-    in tiles; with no level, that is all there is."""
+    """The levels of schemes, and the tiles, of one matrix product.
+
+    Each level turns a product into `rank` smaller ones. What is left is multiplied classically,
+    in tiles; with no level, that is all there is.
+    """
 
     shape: list[int]  # rows, inner, columns
     levels: list[Scheme]
-    tile: list[int]  # likewise
+    tile: list[int]  # height, depth, width
     ring: Ring
     memory_bytes: int
     record_bytes: int | None
 
     def describe(self) -> str:
-        runs = [(name, len(list(same))) for name, same in groupby(s.name for s in self.levels)]
-        levels = (f"{name}, {count} level{'s' * (count > 1)}" for name, count in runs)
-        return "; then ".join(levels) or "classical"
+        """Name the schemes, and say how many levels each has."""
+        runs = groupby(scheme.name for scheme in self.levels)
+        phrases = [f"{name}, {count_of(len(list(run)), 'level')}" for name, run in runs]
+        return "; then ".join(phrases) or "classical"
 
     def subproblems(self, depth: int) -> int:
+        """Return how many products there are below `depth` levels."""
         return prod(scheme.rank for scheme in self.levels[:depth])
 
     @cached_property
     def leaf_tiles(self) -> list[int]:
-        """How many tiles span each dimension of a subproblem at the bottom."""
-        return list(map(ceil_div, _divided(self.shape, self.levels), self.tile))
+        """Return how many tiles span each dimension of a subproblem at the bottom."""
+        return list(map(ceil_div, _leaf_shape(self.shape, self.levels), self.tile))
 
     def extent(self, depth: int) -> list[int]:
-        """The shape of a subproblem: below the top, padded to whole tiles."""
+        """Return the shape of a subproblem. Below the top, it is padded to whole tiles."""
         if not depth:
             return self.shape
         return [
@@ -71,99 +78,134 @@ class RecursionPlan:
         ]
 
     def grid(self, matrix: int, depth: int = 0) -> Grid:
-        """The cells that LEFT, RIGHT or RESULT travels in. Sums go cell by cell."""
+        """Return the cells that LEFT, RIGHT or RESULT travels in. Sums go cell by cell."""
         rows, columns = AXES[matrix]
-        extent, strip = self.extent(depth), self._strip_heights[matrix]
-        return Grid(extent[rows], extent[columns], self.tile[rows], self.tile[columns], strip)
+        extent = self.extent(depth)
+        strip_height = self._strip_heights[matrix]
+        return Grid(
+            extent[rows], extent[columns], self.tile[rows], self.tile[columns], strip_height
+        )
 
     @cached_property
     def leaves_add(self) -> bool:
-        """Whether the last level's sums fit the leaves' machines, which saves their round."""
+        """Say whether the last level's sums fit the leaves' machines, which saves their round."""
         if not self.levels or max(self.leaf_tiles) > 1:
             return False
-        return all(max(_term_counts(self.levels[-1], m)) < _TILES_HELD[m] for m in (LEFT, RIGHT))
+        last = self.levels[-1]
+        return max(_term_counts(last, LEFT) + _term_counts(last, RIGHT)) < _FACTOR_TILES_HELD
+
+    @property
+    def down_rounds(self) -> int:
+        """Return how many levels have a round of their own for the sums of the factors."""
+        if self.leaves_add:
+            return len(self.levels) - 1
+        return len(self.levels)
 
     @cached_property
     def fan_in(self) -> int:
-        """How many of the classical partial products one machine adds."""
+        """Return how many of the classical partial products one machine adds."""
         rows_held = self.memory_bytes // (self.tile[2] * self.ring.entry_bytes)
         return fan_in_for(self.leaf_tiles[1], most=max(2, rows_held - SPARE_PIECES))
 
     def partial_counts(self) -> list[int]:
+        """Count an entry's partial products after the leaves, and after each round of sums."""
         return partial_counts(self.leaf_tiles[1], self.fan_in)
 
     @cached_property
     def _strip_heights(self) -> list[int]:
+        """Return, for each matrix, the tallest strips whose longest sum fits a machine."""
         heights = []
         for matrix, (rows, columns) in enumerate(AXES):
-            terms = [max(_term_counts(scheme, matrix)) for scheme in self.levels]
-            most = max([*terms, self.fan_in if matrix == RESULT else 1])
-            strip_bytes = self.memory_bytes // (most + SPARE_PIECES)
-            strip_bytes = min(strip_bytes, self.record_bytes or strip_bytes)
+            most_terms = self.fan_in if matrix == RESULT else 1
+            for scheme in self.levels:
+                most_terms = max(most_terms, *_term_counts(scheme, matrix))
+            strip_bytes = self.memory_bytes // (most_terms + SPARE_PIECES)
+            if self.record_bytes:
+                strip_bytes = min(strip_bytes, self.record_bytes)
             height = strip_bytes // (self.tile[columns] * self.ring.entry_bytes)
             heights.append(even_part(self.tile[rows], max(1, height)))
         return heights
 
     def sums_cost(self, matrices: Sequence[int], depth: int, terms: Sequence[list[int]]) -> Cost:
-        """A round that makes `matrices` at `depth`. Each has sums of so many `terms`, in turn."""
-        machines = held = entries = received = 0
+        """Return the cost of a round that makes `matrices` at `depth` as sums.
+
+        For each matrix, `terms` lists how many terms each of its sums has.
+        """
+        copies = self.subproblems(depth)
+        machines = 0
+        held_entries = 0
+        shuffled_entries = 0
+        received_words = 0
         for matrix, counts in zip(matrices, terms, strict=True):
-            grid, copies = self.grid(matrix, depth), self.subproblems(depth)
+            grid = self.grid(matrix, depth)
+            cell_entries = grid.strip_height * grid.tile_width
             machines += copies * grid.cell_count
-            cell = grid.strip_height * grid.tile_width
-            held = max(held, (max(counts) + SPARE_PIECES) * cell)
-            received = max(received, max(counts) * cell * self.ring.layers)
-            entries += copies * grid.rows * grid.columns * sum(counts) // len(counts)
-        word = self.ring.entry_bytes
+            held_entries = max(held_entries, (max(counts) + SPARE_PIECES) * cell_entries)
+            received_words = max(received_words, max(counts) * cell_entries * self.ring.layers)
+            shuffled_entries += copies * grid.rows * grid.columns * sum(counts) // len(counts)
         cost = Cost(
             machines=machines,
-            memory_bytes=held * word,
-            shuffle_bytes=entries * word,
-            operations=entries,
-            received_words=received,
+            memory_bytes=held_entries * self.ring.entry_bytes,
+            shuffle_bytes=shuffled_entries * self.ring.entry_bytes,
+            operations=shuffled_entries,
+            received_words=received_words,
         )
-        strips = ceil_div(grid.tile_height, grid.strip_height)
-        return cost.bundled(self.memory_bytes, strips if self.record_bytes else 1)
+        strips_per_tile = ceil_div(grid.tile_height, grid.strip_height)
+        return cost.bundled(self.memory_bytes, strips_per_tile if self.record_bytes else 1)
 
     def stored_bytes(self, matrices: Sequence[int], depth: int = 0) -> int:
+        """Return the size of `matrices` in all the subproblems at `depth`."""
         extent = self.extent(depth)
-        entries = sum(extent[AXES[m][0]] * extent[AXES[m][1]] for m in matrices)
+        entries = 0
+        for matrix in matrices:
+            rows, columns = AXES[matrix]
+            entries += extent[rows] * extent[columns]
         return self.subproblems(depth) * entries * self.ring.entry_bytes
 
     def down_cost(self, level: int) -> Cost:
+        """Return the cost of the round that sums the factors' blocks for one level."""
         terms = [_term_counts(self.levels[level], matrix) for matrix in (LEFT, RIGHT)]
         cost = self.sums_cost((LEFT, RIGHT), level + 1, terms)
         return replace(cost, distinct_bytes=self.stored_bytes((LEFT, RIGHT), level))
 
     def leaf_cost(self) -> Cost:
+        """Return the cost of the round of tile products."""
         height, depth, width = self.tile
         machines = self.subproblems(len(self.levels)) * prod(self.leaf_tiles)
-        shuffled = machines * (height + width) * depth * self.ring.entry_bytes
-        terms = [(1, 1)]
         if self.leaves_add:
-            shuffled = self.down_cost(len(self.levels) - 1).shuffle_bytes
-            scheme = self.levels[-1]
-            terms = list(zip(_term_counts(scheme, LEFT), _term_counts(scheme, RIGHT), strict=True))
+            shuffle_bytes = self.down_cost(len(self.levels) - 1).shuffle_bytes
+            left_terms = _term_counts(self.levels[-1], LEFT)
+            right_terms = _term_counts(self.levels[-1], RIGHT)
+        else:
+            shuffle_bytes = machines * (height + width) * depth * self.ring.entry_bytes
+            left_terms = [1]
+            right_terms = [1]
+        received_entries = max(
+            (left * height + right * width) * depth
+            for left, right in zip(left_terms, right_terms, strict=True)
+        )
         return Cost(
             machines=machines,
-            memory_bytes=_machine_words(self.tile) * self.ring.entry_bytes,
-            shuffle_bytes=shuffled,
-            operations=machines * prod(self.tile) * _effort(self.ring),
-            received_words=max(a * height + b * width for a, b in terms) * depth * self.ring.layers,
-            distinct_bytes=self.stored_bytes((LEFT, RIGHT), len(self.levels) - self.leaves_add),
+            memory_bytes=_machine_entries(self.tile) * self.ring.entry_bytes,
+            shuffle_bytes=shuffle_bytes,
+            operations=machines * prod(self.tile) * _operations_per_product(self.ring),
+            received_words=received_entries * self.ring.layers,
+            distinct_bytes=self.stored_bytes((LEFT, RIGHT), self.down_rounds),
         )
 
     def partial_sums_cost(self, partials: int) -> Cost:
+        """Return the cost of the round that takes `partials` products to `partials / fan_in`."""
         groups = ceil_div(partials, self.fan_in)
-        one = self.sums_cost([RESULT], len(self.levels), [[min(partials, self.fan_in)]])
+        one_group = self.sums_cost([RESULT], len(self.levels), [[min(partials, self.fan_in)]])
         return replace(
-            one,
-            machines=one.machines * groups,
-            shuffle_bytes=one.shuffle_bytes * groups,
-            operations=one.operations * groups,
+            one_group,
+            machines=one_group.machines * groups,
+            shuffle_bytes=one_group.shuffle_bytes * groups,
+            operations=one_group.operations * groups,
         )
 
     def up_cost(self, level: int) -> Cost:
+        """Return the cost of the round that sums one level's products into its result."""
         terms = _term_counts(self.levels[level], RESULT)
         cost = self.sums_cost([RESULT], level, [terms])
         # At the top the last blocks are cut short, so the average count would be too low.
@@ -177,34 +219,39 @@ class RecursionPlan:
         )
 
     def costs(self) -> list[Cost]:
-        depth = len(self.levels)
+        """Return the cost of each round, in order."""
         return [
-            *map(self.down_cost, range(depth - self.leaves_add)),
+            *map(self.down_cost, range(self.down_rounds)),
             self.leaf_cost(),
             *map(self.partial_sums_cost, self.partial_counts()[:-1]),
-            *map(self.up_cost, reversed(range(depth))),
+            *map(self.up_cost, reversed(range(len(self.levels)))),
         ]
 
 
 def plan_recursion(
     shape: Shape, levels: Sequence[Scheme], ring_for: RingChoice, budget: Budget
 ) -> RecursionPlan:
-    """With these levels, and the largest tiles that fit."""
-    ring, leaf = ring_for(levels), _divided(shape, levels)
+    """Plan a product with these levels, and the largest tiles that fit."""
+    ring = ring_for(levels)
+    leaf = _leaf_shape(shape, levels)
     side, memory_bytes = side_and_memory(
-        leaf, max(shape), lambda tile: _machine_words(tile) * ring.entry_bytes, budget
+        leaf, max(shape), lambda tile: _machine_entries(tile) * ring.entry_bytes, budget
     )
     # Equal tiles pad least; where nothing is padded, the side that the user named is kept.
-    is_exact = budget.block_size and not levels
-    tile = [min(length, side) if is_exact else even_part(length, side) for length in leaf]
+    if budget.block_size and not levels:
+        tile = [min(length, side) for length in leaf]
+    else:
+        tile = [even_part(length, side) for length in leaf]
     return RecursionPlan(list(shape), list(levels), tile, ring, memory_bytes, budget.record_bytes)
 
 
 def plan_with_scheme(
     shape: Shape, scheme: Scheme, ring_for: RingChoice, budget: Budget
 ) -> RecursionPlan:
-    """The scheme at least once, and again until a subproblem fits a machine. A dimension that
-    it does not divide is left to the classical tiles."""
+    """Apply the scheme at least once, and again until a subproblem fits a machine.
+
+    A dimension that the scheme does not divide is left to the classical tiles.
+    """
     for depth in range(1, _MOST_LEVELS):
         plan = plan_recursion(shape, [scheme] * depth, ring_for, budget)
         if all(
@@ -218,41 +265,54 @@ def plan_with_scheme(
 def plan_cheapest(
     shape: Shape, schemes: Sequence[Scheme], ring_for: RingChoice, budget: Budget
 ) -> RecursionPlan:
-    """Adds the best next level while a subproblem does not fit a machine, and keeps the cheapest
-    plan on the way. Schemes may differ by level, and classical tiles take up any thin shape."""
+    """Add the best next level until a subproblem fits, and return the cheapest plan on the way.
+
+    Schemes may differ by level, and classical tiles take up any thin shape.
+    """
 
     def seconds(plan: RecursionPlan) -> float:
         return budget.seconds(plan.costs())
 
-    best = plan = plan_recursion(shape, [], ring_for, budget)
+    plan = plan_recursion(shape, [], ring_for, budget)
+    best = plan
     while schemes and max(plan.leaf_tiles) > 1 and len(plan.levels) < _MOST_LEVELS:
-        deeper = (plan_recursion(shape, [*plan.levels, s], ring_for, budget) for s in schemes)
+        deeper = [
+            plan_recursion(shape, [*plan.levels, scheme], ring_for, budget) for scheme in schemes
+        ]
         plan = min(deeper, key=seconds)
         best = min(best, plan, key=seconds)
-        if seconds(plan) > 2 * seconds(best):
+        if seconds(plan) > _HOPELESS_SLOWDOWN * seconds(best):
             break
     return best
 
 
 def _splits(levels: Sequence[Scheme], axis: int) -> int:
+    """Return into how many parts these levels cut one dimension."""
     return prod(scheme.shape[axis] for scheme in levels)
 
 
-def _divided(shape: Sequence[int], levels: Sequence[Scheme]) -> list[int]:
+def _leaf_shape(shape: Sequence[int], levels: Sequence[Scheme]) -> list[int]:
     return [ceil_div(length, _splits(levels, axis)) for axis, length in enumerate(shape)]
 
 
 def _term_counts(scheme: Scheme, matrix: int) -> list[int]:
+    """Return how many terms each of the scheme's sums for one matrix has."""
     return [len(row) - row.count(0) for row in scheme.sums()[matrix]]
 
 
-def _machine_words(tile: Sequence[int]) -> int:
-    return sum(
-        n * tile[rows] * tile[cols] for n, (rows, cols) in zip(_TILES_HELD, AXES, strict=True)
-    )
+def _machine_entries(tile: Sequence[int]) -> int:
+    """Return how many entries a leaf's machine holds."""
+    height, depth, width = tile
+    factor_entries = height * depth + depth * width
+    return _FACTOR_TILES_HELD * factor_entries + _RESULT_TILES_HELD * height * width
 
 
-def _effort(ring: Ring) -> int:
-    """One multiply-add of entries, in those of float32."""
+def _operations_per_product(ring: Ring) -> int:
+    """Return how many multiply-adds of float32 take as long as one of the ring's entries."""
+    if ring.moduli:
+        return 2 * len(ring.moduli)  # each layer is multiplied in float64
     dtype = np.dtype(ring.dtype)
-    return 2 * len(ring.moduli) or dtype.itemsize // 4 * (2 if dtype.kind == "c" else 1)
+    float32_words = dtype.itemsize // 4
+    if dtype.kind == "c":
+        return 2 * float32_words  # twice the size, but four real products
+    return float32_words

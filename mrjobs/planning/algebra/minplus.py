@@ -17,7 +17,10 @@ from mrjobs.planning.tiling import (
 
 # A machine holds two tiles and their product, and each may exist in two types at once.
 _COPIES = 2
-_BUFFER_BYTES = 32 * MIB  # the kernel's, and the records being read and written
+# The kernel's buffers, and the records being read and written, get a quarter of the memory, up
+# to this much. Nothing is set aside from a memory so small that it only shapes the tiles.
+_MOST_BUFFER_BYTES = 32 * MIB
+_LEAST_MEMORY_WITH_BUFFERS = 8 * MIB
 
 
 @dataclass(frozen=True)
@@ -33,112 +36,128 @@ class ProductPlan:
     fan_in: int  # partial results that one machine takes the minimum of
     piece_height: int  # partial results travel in pieces small enough for that fan-in
     piece_width: int
-    symmetric: bool  # the product is, so only tiles on and above the diagonal are computed
+    symmetric: bool  # if the product is, only tiles on and above the diagonal are computed
 
     def count(self, length: int) -> int:
-        """How many tiles cover `length` rows or columns."""
+        """Return how many tiles cover `length` rows or columns."""
         return ceil_div(length, self.side)
 
     @property
     def tile_shape(self) -> tuple[int, int]:
+        """Return the height and the width of the result's largest tile."""
         return min(self.side, self.rows), min(self.side, self.columns)
 
     @property
     def result_tiles(self) -> int:
-        down, across = self.count(self.rows), self.count(self.columns)
-        return down * (down + 1) // 2 if self.symmetric else down * across
+        """Return how many tiles of the result are computed."""
+        down = self.count(self.rows)
+        if self.symmetric:
+            return down * (down + 1) // 2
+        return down * self.count(self.columns)
+
+    @property
+    def result_bytes(self) -> int:
+        """Return the most that the result can take."""
+        return self.rows * self.columns * self.word_bytes
 
     def tile_number(self, i: int, j: int) -> int:
-        """Numbers the computed tiles of the result from 0, without gaps."""
-        return j * (j + 1) // 2 + i if self.symmetric else i * self.count(self.columns) + j
+        """Number the computed tiles of the result from 0, without gaps."""
+        if self.symmetric:
+            return j * (j + 1) // 2 + i
+        return i * self.count(self.columns) + j
 
     @property
     def pieces_per_tile(self) -> int:
+        """Return how many pieces the largest tile travels in."""
         height, width = self.tile_shape
         return ceil_div(height, self.piece_height) * ceil_div(width, self.piece_width)
 
     def piece_number(self, row: int, column: int) -> int:
-        """Numbers the pieces of the result, by their corner."""
-        (i, top), (j, left) = divmod(row, self.side), divmod(column, self.side)
-        across = ceil_div(self.tile_shape[1], self.piece_width)
-        within = top // self.piece_height * across + left // self.piece_width
-        return self.tile_number(i, j) * self.pieces_per_tile + within
+        """Return the number of the result's piece whose corner is (row, column)."""
+        i, top = divmod(row, self.side)
+        j, left = divmod(column, self.side)
+        pieces_across = ceil_div(self.tile_shape[1], self.piece_width)
+        within_tile = top // self.piece_height * pieces_across + left // self.piece_width
+        return self.tile_number(i, j) * self.pieces_per_tile + within_tile
 
     def partial_counts(self) -> list[int]:
-        """Partial results per entry after the products, then after each round of minima."""
+        """Count an entry's partial results after the products, and after each round of minima."""
         return partial_counts(self.count(self.inner), self.fan_in)
 
     def grid(self, matrix: int) -> Grid:
-        """The tiles of LEFT, RIGHT or RESULT."""
-        shape, (rows, columns) = (self.rows, self.inner, self.columns), AXES[matrix]
-        return Grid.of_squares(shape[rows], shape[columns], self.side)
+        """Return the tiles of LEFT, RIGHT or RESULT."""
+        shape = (self.rows, self.inner, self.columns)
+        row_axis, column_axis = AXES[matrix]
+        return Grid.of_squares(shape[row_axis], shape[column_axis], self.side)
 
     def costs(self) -> list[Cost]:
+        """Return the cost of each round, in order."""
         return [self.product_cost(), *map(self.minima_cost, self.partial_counts()[:-1])]
 
     def entrywise_cost(self, matrices: int) -> Cost:
-        """A round in which a machine takes one tile from each of so many results."""
+        """Return the cost of a round in which a machine gets one tile of each of `matrices`."""
         height, width = self.tile_shape
-        entries, held = (
-            matrices * self.rows * self.columns,
-            (matrices + 1) * _COPIES * height * width,
-        )
-        machines = self.count(self.rows) * self.count(self.columns)
-        word, received = self.word_bytes, matrices * height * width
+        entries = matrices * self.rows * self.columns
+        tiles_held = (matrices + 1) * _COPIES  # what it gets, and what it makes
         return Cost(
-            machines=machines,
-            memory_bytes=held * word,
-            shuffle_bytes=entries * word,
+            machines=self.count(self.rows) * self.count(self.columns),
+            memory_bytes=tiles_held * height * width * self.word_bytes,
+            shuffle_bytes=entries * self.word_bytes,
             operations=entries,
-            received_words=received,
+            received_words=matrices * height * width,
         )
 
     def product_cost(self) -> Cost:
+        """Return the cost of the round of tile products."""
         height, width = self.tile_shape
-        machines = self.result_tiles * self.count(self.inner)
-        depth, word = min(self.side, self.inner), self.word_bytes
+        depth = min(self.side, self.inner)
+        shuffled_words = self.result_tiles * (height + width) * self.inner
+        sums = self.result_tiles * height * width * self.inner
+        factor_words = (self.rows + self.columns) * self.inner
         return Cost(
-            machines=machines,
-            memory_bytes=_machine_words([height, depth, width]) * word,
-            shuffle_bytes=self.result_tiles * (height + width) * self.inner * word,
-            operations=self.result_tiles * height * width * self.inner * max(1, word // 2),
+            machines=self.result_tiles * self.count(self.inner),
+            memory_bytes=_machine_words([height, depth, width]) * self.word_bytes,
+            shuffle_bytes=shuffled_words * self.word_bytes,
+            operations=sums * self._operations_per_sum,
             received_words=(height + width) * depth,
-            distinct_bytes=(self.rows + self.columns) * self.inner * word,
+            distinct_bytes=factor_words * self.word_bytes,
         )
 
     def pivot_cost(self, machines: int, tiles_received: int, products: int) -> Cost:
-        """A round of Floyd-Warshall, through which the rest of the matrix passes."""
-        side, word = self.tile_shape[0], self.word_bytes
+        """Return the cost of a round of Floyd-Warshall, which the other tiles pass through."""
+        side = self.tile_shape[0]
+        tile_bytes = side**2 * self.word_bytes
+        read_bytes = (machines + 1) * tile_bytes  # a tile for each machine, and the pivot
         return Cost(
             machines=machines,
-            memory_bytes=_machine_words([side] * 3, spare_tiles=1) * word,
-            shuffle_bytes=machines * tiles_received * side**2 * word,
-            operations=products * side**3 * max(1, word // 2),
+            memory_bytes=_machine_words([side, side, side], spare_tiles=1) * self.word_bytes,
+            shuffle_bytes=machines * tiles_received * tile_bytes,
+            operations=products * side**3 * self._operations_per_sum,
             received_words=tiles_received * side**2,
-            distinct_bytes=min(self.result_bytes, (machines + 1) * side**2 * word),
-            carried_bytes=max(0, self.result_bytes - (machines + 1) * side**2 * word),
+            distinct_bytes=min(self.result_bytes, read_bytes),
+            carried_bytes=max(0, self.result_bytes - read_bytes),
         )
 
     def minima_cost(self, partials: int) -> Cost:
-        """The round that takes `partials` values per entry to `partials / fan_in`."""
+        """Return the cost of the round that takes `partials` results to `partials / fan_in`."""
         height, width = self.tile_shape
-        machines = self.result_tiles * self.pieces_per_tile * ceil_div(partials, self.fan_in)
-        piece, word = self.piece_height * self.piece_width, self.word_bytes
-        received = min(partials, self.fan_in) * piece
+        piece_words = self.piece_height * self.piece_width
+        received_words = min(partials, self.fan_in) * piece_words
+        held_words = received_words + SPARE_PIECES * piece_words
         entries = self.result_tiles * height * width * partials
-        held = received + SPARE_PIECES * piece
         cost = Cost(
-            machines=machines,
-            memory_bytes=held * word,
-            shuffle_bytes=entries * word,
+            machines=self.result_tiles * self.pieces_per_tile * ceil_div(partials, self.fan_in),
+            memory_bytes=held_words * self.word_bytes,
+            shuffle_bytes=entries * self.word_bytes,
             operations=entries,
-            received_words=received,
+            received_words=received_words,
         )
         return cost.bundled(self.memory_bytes, self.pieces_per_tile)
 
     @property
-    def result_bytes(self) -> int:
-        return self.rows * self.columns * self.word_bytes
+    def _operations_per_sum(self) -> int:
+        """A sum and a minimum of two-byte words take as long as a multiply-add of float32."""
+        return max(1, self.word_bytes // 2)
 
 
 def plan_product(
@@ -148,29 +167,34 @@ def plan_product(
     symmetric: bool = False,
     spare_tiles: int = 0,
 ) -> ProductPlan:
-    """The fewest machines, and then the fewest rounds, that fit the budget. A machine may need
-    room for `spare_tiles` beside the product's own.
+    """Plan for the fewest machines, and then the fewest rounds, that fit the budget.
+
+    A machine gets room for `spare_tiles` beside the product's own.
     """
     rows, inner, columns = shape
-    if budget.memory_bytes >= _BUFFER_BYTES // 4:
-        buffers = min(budget.memory_bytes // 4, _BUFFER_BYTES)
-        budget = replace(budget, memory_bytes=budget.memory_bytes - buffers)
-    side, memory_bytes = side_and_memory(
-        shape, max(shape), lambda tile: _machine_words(tile, spare_tiles) * word_bytes, budget
-    )
-    words = memory_bytes // word_bytes
-    fan_in = fan_in_for(ceil_div(inner, side), most=words - SPARE_PIECES)
-    piece_words = words // (fan_in + SPARE_PIECES)
+    if budget.memory_bytes >= _LEAST_MEMORY_WITH_BUFFERS:
+        buffer_bytes = min(budget.memory_bytes // 4, _MOST_BUFFER_BYTES)
+        budget = replace(budget, memory_bytes=budget.memory_bytes - buffer_bytes)
+
+    def machine_bytes(tile: Sequence[int]) -> int:
+        return _machine_words(tile, spare_tiles) * word_bytes
+
+    side, memory_bytes = side_and_memory(shape, max(shape), machine_bytes, budget)
+    memory_words = memory_bytes // word_bytes
+    fan_in = fan_in_for(ceil_div(inner, side), most=memory_words - SPARE_PIECES)
+    piece_words = memory_words // (fan_in + SPARE_PIECES)
     if budget.record_bytes:
         piece_words = min(piece_words, budget.record_bytes // word_bytes)
-    height, width = min(side, rows), min(side, columns)
-    piece_width = even_part(width, piece_words)
-    piece_height = even_part(height, piece_words // piece_width)
+    piece_width = even_part(min(side, columns), piece_words)
+    piece_height = even_part(min(side, rows), piece_words // piece_width)
     return ProductPlan(
         *shape, side, word_bytes, memory_bytes, fan_in, piece_height, piece_width, symmetric
     )
 
 
 def _machine_words(tile: Sequence[int], spare_tiles: int = 0) -> int:
-    own = sum(tile[rows] * tile[columns] for rows, columns in AXES)
-    return _COPIES * (own + spare_tiles * tile[0] * tile[2])
+    """Return what a machine holds to multiply tiles of this height, depth and width."""
+    height, depth, width = tile
+    factor_words = height * depth + depth * width
+    result_words = (1 + spare_tiles) * height * width
+    return _COPIES * (factor_words + result_words)

@@ -17,28 +17,47 @@ from mrjobs.planning.algebra.matmul import RecursionPlan
 def strips(
     plan: LUPlan, name: str, row: int, column: int, block: Array, rows: Array | None = None
 ) -> Iterator[Packet]:
-    """With `rows`, the block's rows are scattered ones, and those are their numbers."""
+    """Split a block whose corner is (row, column) into packets that each fit a record.
+
+    If the block's rows are scattered ones, `rows` has their numbers.
+    """
     height = plan.strip_height(block.shape[1])
     for top in range(0, len(block), height):
-        numbers = () if rows is None else (rows[top : top + height],)
         fields = {"row": row + top, "column": column}
-        yield Packet(name, fields, (block[None, top : top + height], *numbers))
+        values = block[None, top : top + height]
+        if rows is None:
+            yield Packet(name, fields, (values,))
+        else:
+            yield Packet(name, fields, (values, rows[top : top + height]))
 
 
-def moved(packet: Packet, name: str, rows: int = 0, columns: int = 0) -> Packet:
-    """The same strip under another name, so much further down and to the right."""
-    fields = packet.fields
-    return packet.renamed(name, row=fields["row"] + rows, column=fields["column"] + columns)
+def values_of(strip: Packet) -> Array:
+    """Return a strip's entries, without the axis of layers."""
+    values: Array = strip.array()[0]
+    return values
 
 
-def as_result(packet: Packet, name: str, dtype: Any = None) -> Packet:
-    """Without the axis of layers."""
-    values = packet.array()[0]
-    return Packet(name, packet.fields, (values if dtype is None else values.real.astype(dtype),))
+def width_of(strip: Packet) -> int:
+    """Return a strip's width, without reading its entries."""
+    return int(strip.arrays[0].shape[-1])
+
+
+def moved(strip: Packet, name: str, rows: int = 0, columns: int = 0) -> Packet:
+    """Rename a strip, and move it down by `rows` and to the right by `columns`."""
+    fields = strip.fields
+    return strip.renamed(name, row=fields["row"] + rows, column=fields["column"] + columns)
+
+
+def as_result(strip: Packet, name: str, dtype: Any = None) -> Packet:
+    """Return a strip as a result holds it: without the axis of layers, and in a real `dtype`."""
+    values = values_of(strip)
+    if dtype is not None:
+        values = values.real.astype(dtype)
+    return Packet(name, strip.fields, (values,))
 
 
 def by_name(packets: Iterable[Packet]) -> dict[str, list[Packet]]:
-    """Each name's strips, from the top down."""
+    """Group strips by name, each group from the top down. Any other name has an empty list."""
     groups = defaultdict(list)
     for packet in sorted(packets, key=lambda packet: packet.fields["row"]):
         groups[packet.name].append(packet)
@@ -46,24 +65,34 @@ def by_name(packets: Iterable[Packet]) -> dict[str, list[Packet]]:
 
 
 def joined(packets: list[Packet]) -> Array:
-    """The block that consecutive strips make up. It must not be changed."""
-    blocks = [packet.array()[0] for packet in packets]
-    return blocks[0] if len(blocks) == 1 else np.vstack(blocks)
+    """Return the block that consecutive strips make up. It must not be changed."""
+    if len(packets) == 1:
+        return values_of(packets[0])
+    return np.vstack([values_of(packet) for packet in packets])
 
 
 def tile_of(plan: LUPlan, packet: Packet) -> tuple[int, int]:
+    """Return the tile row and the tile column that a packet lies in."""
     return packet.fields["row"] // plan.side, packet.fields["column"] // plan.side
 
 
 def subtracted_from(tile: list[Packet], product: Patch, replaced: Iterable[Packet] = ()) -> Array:
-    """A tile, with some rows replaced, less a product that may be padded and is overwritten."""
-    block = product.values[0, :, : tile[0].arrays[0].shape[-1]]
-    rows = [(packet.array(1), packet.array()[0] - block[packet.array(1)]) for packet in replaced]
+    """Return a tile, with the scattered rows of `replaced` put in, less a product.
+
+    The product may be padded, and is overwritten.
+    """
+    block = product.values[0, :, : width_of(tile[0])]
+    # These come first, while the block still holds the product.
+    replaced_rows = []
+    for packet in replaced:
+        numbers = packet.array(1)
+        replaced_rows.append((numbers, values_of(packet) - block[numbers]))
     for strip in tile:
-        values = strip.array()[0]
-        target = block[strip.fields["row"] - tile[0].fields["row"] :][: len(values)]
+        values = values_of(strip)
+        top = strip.fields["row"] - tile[0].fields["row"]
+        target = block[top : top + len(values)]
         np.subtract(values, target, out=target)
-    for numbers, values in rows:
+    for numbers, values in replaced_rows:
         block[numbers] = values
     return block
 
@@ -71,13 +100,13 @@ def subtracted_from(tile: list[Packet], product: Patch, replaced: Iterable[Packe
 def with_addends(
     step: Round, product: RecursionPlan, extra_words: int, plan: LUPlan, panel: int
 ) -> Round:
-    """A product's round, knowing that each machine also gets a tile and up to `extra_words`."""
+    """Add to the cost of a product's round: each machine also gets a tile and `extra_words`."""
     height, _, width = product.tile
-    addends = step.cost.machines * (height * width + extra_words) * plan.word
+    added_words = height * width + extra_words
     step.revise(
         memory_bytes=plan.memory_bytes,
-        received_words=step.cost.received_words + height * width + extra_words,
-        shuffle_bytes=step.cost.shuffle_bytes + addends,
+        received_words=step.cost.received_words + added_words,
+        shuffle_bytes=step.cost.shuffle_bytes + step.cost.machines * added_words * plan.word_bytes,
         carried_bytes=plan.stored_bytes(panel),
     )
     return step

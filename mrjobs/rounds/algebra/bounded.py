@@ -1,8 +1,13 @@
-"""The (min,+) product by either method; for small integers, through the matrix product."""
+"""The (min,+) product by the method that the plan chose, and the rounds of the bounded method.
+
+The bounded method requires small integers. It turns them into polynomials in one round, multiplies
+those with the rounds of the ordinary product, and reads off the least exponents. So it costs an
+ordinary product for each value that a sum can take.
+"""
 
 from collections.abc import Iterator
 
-from mrjobs.engine.steps.round import Output, Round
+from mrjobs.engine.steps.round import Output, Round, Routed
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.patches import pack_patch, unpack_coded
 from mrjobs.kernels.algebra import coded, polynomials
@@ -16,7 +21,7 @@ from mrjobs.rounds.algebra.minplus import Finish, MinPlusProduct
 def product_rounds(
     choice: ProductChoice, left: str, right: str, finish: Finish, title: str = ""
 ) -> list[Round]:
-    """The factors' pieces must each lie in a cell of `choice.grid`."""
+    """Return the rounds of a product whose factors' pieces each lie in a cell of `choice.grid`."""
     if choice.bounded:
         return _bounded_rounds(choice.bounded, left, right, finish, title)
     assert choice.tiled
@@ -26,29 +31,33 @@ def product_rounds(
 def _bounded_rounds(
     plan: BoundedPlan, left: str, right: str, finish: Finish, title: str
 ) -> list[Round]:
-    """A round to polynomials, then the ring product, whose last round takes least exponents."""
-    moduli = plan.recursion.ring.moduli
+    """Return a round to polynomials, and then the ring product, which ends with the exponents."""
+    points = plan.recursion.ring.layers
+    prime = plan.recursion.ring.moduli[0]
     grids = {left: plan.recursion.grid(LEFT), right: plan.recursion.grid(RIGHT)}
     ranges = {left: plan.ranges[LEFT], right: plan.ranges[RIGHT]}
+    least_sum = ranges[left][0] + ranges[right][0]
 
-    def route(packet: Packet) -> Iterator[tuple[int, Packet]]:
-        """A piece goes to the machine for (factor, cell)."""
-        cell = grids[packet.name].number(packet.fields["row"], packet.fields["column"])
-        yield cell + (grids[left].cell_count if packet.name == right else 0), packet
+    def route(packet: Packet) -> Routed:
+        """Send a piece to the machine for its factor and cell."""
+        machine = grids[packet.name].number(packet.fields["row"], packet.fields["column"])
+        if packet.name == right:
+            machine += grids[left].cell_count
+        yield machine, packet
 
     def encode(packets: Iterator[Packet]) -> Output:
-        """Emits the cell, with x^a for each entry a."""
+        """Emit the cell, with x^a for each entry a."""
         received = list(packets)
-        name, parts = received[0].name, list(map(unpack_coded, received))
-        cell = grids[name].cell(parts[0].row, parts[0].column)
+        name = received[0].name
+        pieces = [unpack_coded(packet) for packet in received]
+        cell = grids[name].cell(pieces[0].row, pieces[0].column)
         low, high = ranges[name]
-        entries = coded.decode(coded.minimum(parts, cell))
-        layers = polynomials.evaluate(entries, low, high, len(moduli), moduli[0])
+        entries = coded.decode(coded.minimum(pieces, cell))
+        layers = polynomials.evaluate(entries, low, high, points, prime)
         yield pack_patch(name, Patch(cell.row, cell.column, layers))
 
     def decode(patch: Patch, _: Window) -> Output:
-        low = ranges[left][0] + ranges[right][0]
-        entries = polynomials.least_exponents(patch.values, low, moduli[0])
+        entries = polynomials.least_exponents(patch.values, least_sum, prime)
         piece = coded.encode(patch.row, patch.column, entries)
         return finish(piece) if piece else []
 

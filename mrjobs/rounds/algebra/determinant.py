@@ -20,29 +20,34 @@ _DOUBTFUL = Note(
 
 
 def determinant_round(plan: LUPlan) -> Round:
+    """Return the round that turns the product of the pivots into the answer."""
+    pivot_rounding_error = 4 * max(plan.n, 32) * EPSILON
+
     def route(packet: Packet) -> Routed:
         if packet.name == PRODUCT:
             yield 0, packet
 
     def work(packets: Iterator[Packet]) -> Output:
         fields = next(packets).fields
-        if 0 < fields["smallest"] < 4 * max(plan.n, 32) * EPSILON:
+        if 0 < fields["smallest"] < pivot_rounding_error:
             yield _DOUBTFUL
-        yield from answer_packets(_rows(Determinant(**fields["determinant"]), plan.dtype))
+        yield from answer_packets(_answer(Determinant(**fields["determinant"]), plan.dtype))
 
-    return Round(
-        "determinant",
-        Cost(machines=1, memory_bytes=KIB, shuffle_bytes=KIB, operations=1),
-        route,
-        work,
-        Everything(),
-    )
+    cost = Cost(machines=1, memory_bytes=KIB, shuffle_bytes=KIB, operations=1)
+    return Round("determinant", cost, route, work, Everything())
 
 
-def _rows(determinant: Determinant, dtype: str) -> list[AnswerLine]:
-    real, imaginary = (x if isinstance(x, str) else format_number(x) for x in determinant.parts())
-    sign, value = format_number(determinant.sign.real), real
+def _answer(determinant: Determinant, dtype: str) -> list[AnswerLine]:
+    real, imaginary = map(_as_text, determinant.parts())
     if dtype == "complex128":
         sign = format_number(determinant.sign)
-        value = f"{real}{'' if imaginary[0] == '-' else '+'}{imaginary}j"
+        joint = "" if imaginary.startswith("-") else "+"
+        value = f"{real}{joint}{imaginary}j"
+    else:
+        sign = format_number(determinant.sign.real)
+        value = real
     return [["sign", sign], ["log10_abs", determinant.log10_abs], ["det", value]]
+
+
+def _as_text(part: float | str) -> str:
+    return part if isinstance(part, str) else format_number(part)

@@ -1,6 +1,11 @@
-"""Blocked LU. For each panel: pivots, row swaps, triangular solves, and the trailing update.
+"""Blocked LU with tournament pivoting. It yields the factors, or only what a caller needs of them.
 
-The right-hand sides are further columns, so the same rounds also apply L^-1 to them.
+Each panel takes the rounds of its tournament, and then one each for row swaps, triangular solves
+and the update of the trailing tiles. The right-hand sides are further columns, so the same rounds
+also apply L^-1 to them. The matrix may be singular. With T tiles along a side, this takes about
+T (3 + log4 T) rounds of up to T^2 machines, and n^3 / 3 multiply-adds.
+
+Throughout, k is the panel's number, and (i, j) are a tile's row and column.
 """
 
 from collections.abc import Callable, Iterator
@@ -21,7 +26,7 @@ from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Patch, Window
 from mrjobs.planning.algebra.lu import LUPlan
 from mrjobs.rounds.algebra import blocks
-from mrjobs.rounds.algebra.matmul import Onto, RingProduct
+from mrjobs.rounds.algebra.matmul import RingProduct, TileUpdate
 from mrjobs.rounds.algebra.pivoting import (
     FACTOR,
     PIVOTS,
@@ -31,161 +36,196 @@ from mrjobs.rounds.algebra.pivoting import (
     no_pivots_yet,
 )
 
-INPUT, ORIGINAL_A, ORIGINAL_B = "input", "A", "B"
-LEFT_FACTOR, RIGHT_FACTOR = "left factor", "right factor"
+INPUT = "input"
+ORIGINAL_A = "A"  # A and B are kept as they came, for the residual
+ORIGINAL_B = "B"
+LEFT_FACTOR = "left factor"  # of the product that updates the trailing tiles
+RIGHT_FACTOR = "right factor"
 
-_LOWER, _WINNERS, _INTO_PANEL, _INTO_TRAILING = "L", "winners", "displaced", "displaced right"
+_LOWER = "L"
+_WINNERS = "winners"  # the pivot rows, on their way to the panel's row
+_INTO_PANEL = "displaced"  # the rows that they displace, up to the panel's column
+_INTO_TRAILING = "displaced right"  # the rest of those rows
 
-# Given a panel's LU, a tile column, and the finished tile of the panel's row there.
+# It is given a panel's number and its LU, then a tile column and the panel's finished tile there.
 Finished = Callable[[int, Array, int, Array], Output]
 
 
 @dataclass(frozen=True)
 class Elimination:
-    """`finished` gets each tile of U, or of L^-1 B, unless the plan keeps the factors."""
+    """The input and the rounds of an LU factorisation."""
 
     plan: LUPlan
     column_sizes: list[float] | None = None
-    finished: Finished | None = None
+    finished: Finished | None = None  # gets each tile of U, and of L^-1 B
     verdict: Verdict | None = None  # on each panel's pivots
 
     def packets(self, operand: int, patch: Patch) -> Iterator[Packet]:
-        """A patch of A or of B, as input."""
-        offset = operand * self.plan.tiles * self.plan.side
+        """Turn a patch of A, which is operand 0, or of B into input."""
+        first_column = 0 if operand == 0 else self._first_column_of_b
         for part in self.plan.grid(operand).cut(patch):
-            yield pack_patch(
-                INPUT, Patch(part.row, part.column + offset, part.values[None], part.positions)
-            )
+            placed = Patch(part.row, first_column + part.column, part.values[None], part.positions)
+            yield pack_patch(INPUT, placed)
 
     def start(self, exponent: int = 0) -> Iterator[Packet]:
-        """The rest of the input: the determinant's first factor, 2^exponent, and an empty packet
-        for each tile, so that one which is all 0 has a machine too."""
-        plan, nothing = self.plan, np.zeros((1, 0, 0), self.plan.dtype)
+        """Yield the rest of the input, beginning with the determinant's first factor, 2^exponent.
+
+        Each tile gets an empty packet, so that one which is all 0 has a machine too.
+        """
+        plan = self.plan
         yield no_pivots_yet(exponent)
+        nothing = np.zeros((1, 0, 0), plan.dtype)
         for i, j in product(range(plan.tiles), range(plan.tiles + plan.right_tiles)):
             yield pack_patch(INPUT, Patch(i * plan.side, j * plan.side, nothing))
 
     def rounds(self) -> list[Round | Loop]:
+        """Return a round that gathers the tiles, and then the rounds of each panel."""
         plan = self.plan
         gather = Round("gather tiles", plan.gathering_cost(), self._to_tile, self._gather, [INPUT])
         loops = [Loop(panels, self._panel) for panels in plan.panels_by_depth()]
         return [gather, *loops, *self._panel(plan.tiles - 1)]
 
+    @property
+    def _first_column_of_b(self) -> int:
+        return self.plan.tiles * self.plan.side
+
     def _panel(self, k: int) -> list[Round]:
-        plan, title = self.plan, f"panel {k + 1}, "
+        """Return the rounds that eliminate one panel."""
+        plan = self.plan
+        title = f"panel {k + 1}, "
         rounds = Tournament(plan, k, self.column_sizes).rounds(title)
-        rounds[-1].verdict, rounds[-1].may_skip = self.verdict, False
+        rounds[-1].verdict = self.verdict
+        rounds[-1].may_skip = False
         is_last = k + 1 == plan.tiles
         if is_last and not (self.finished or plan.keeps_factors):
             return rounds
-        swapped = PIVOTS, TRAILING, _LOWER
-        solved = [FACTOR, _WINNERS, _INTO_PANEL, _LOWER, *([PRODUCT] if is_last else [])]
-        rounds += [
-            Round(
-                f"{title}row swaps",
-                plan.swap_cost(k),
-                partial(self._to_swaps, k),
-                partial(self._swap, k),
-                swapped,
-            ),
-            Round(
-                f"{title}triangular solves",
-                plan.solving_cost(k),
-                partial(self._to_solves, k),
-                partial(self._solve, k),
-                solved,
-            ),
-        ]
-        return rounds if is_last else [*rounds, self._update_round(k, title)]
+        swaps = Round(
+            f"{title}row swaps",
+            plan.swap_cost(k),
+            partial(self._to_swaps, k),
+            partial(self._swap, k),
+            reads=(PIVOTS, TRAILING, _LOWER),
+        )
+        read_by_solves = [FACTOR, _WINNERS, _INTO_PANEL, _LOWER]
+        if is_last:
+            read_by_solves.append(PRODUCT)  # to drop it, since it is no part of the result
+        solves = Round(
+            f"{title}triangular solves",
+            plan.solving_cost(k),
+            partial(self._to_solves, k),
+            partial(self._solve, k),
+            reads=read_by_solves,
+        )
+        if is_last:
+            return [*rounds, swaps, solves]
+        return [*rounds, swaps, solves, self._update_round(k, title)]
 
     def _to_tile(self, packet: Packet) -> Routed:
         i, j = blocks.tile_of(self.plan, packet)
         yield i * (self.plan.tiles + self.plan.right_tiles) + j, packet
 
     def _gather(self, packets: Iterator[Packet]) -> Output:
-        """Emits a tile, whole; for the residual, twice."""
-        plan, received = self.plan, sorted(packets, key=lambda packet: packet.fields["row"])
+        """Emit a whole tile, and a copy of it if there will be a residual."""
+        plan = self.plan
+        received = sorted(packets, key=lambda packet: packet.fields["row"])
         i, j = blocks.tile_of(plan, received[0])
         window = Window(i * plan.side, j * plan.side, plan.length(i), plan.length(j))
-        tile = [packet for packet in received if packet.arrays[0].shape[1]]
-        if len(tile) != 1 or tile[0].arrays[0].shape != (1, window.height, window.width):
+        tile = [packet for packet in received if packet.arrays[0].shape[1] > 0]
+        came_whole = len(tile) == 1 and tile[0].arrays[0].shape == (1, window.height, window.width)
+        if not came_whole:
             terms = [(1, unpack_patch(packet)) for packet in received]
             block = dense(Ring(plan.dtype).combine(terms, window), window).values[0]
             tile = list(blocks.strips(plan, INPUT, window.row, window.column, block))
         for strip in tile:
             yield strip.renamed(TRAILING)
-            if plan.right_columns and j < plan.tiles:
-                yield strip.renamed(ORIGINAL_A)
+            if j >= plan.tiles:
+                yield blocks.moved(strip, ORIGINAL_B, columns=-self._first_column_of_b)
             elif plan.right_columns:
-                yield blocks.moved(strip, ORIGINAL_B, columns=-plan.tiles * plan.side)
+                yield strip.renamed(ORIGINAL_A)
         if plan.keeps_factors and j == 0:
-            numbers = np.arange(window.height, dtype=plan.dtype)[:, None] + window.row
-            yield from blocks.strips(plan, _LOWER, window.row, -plan.side, numbers)
+            row_numbers = np.arange(window.height, dtype=plan.dtype)[:, None] + window.row
+            yield from blocks.strips(plan, _LOWER, window.row, -plan.side, row_numbers)
 
     def _to_swaps(self, k: int, packet: Packet) -> Routed:
-        """Every tile from the panel's row down has a machine, and each gets the pivots."""
+        """Give every tile from the panel's row down a machine, and send each the pivots."""
         columns = self.plan.swapped_columns(k)
         if packet.name == PIVOTS:
-            yield from ((m, packet) for m in range((self.plan.tiles - k) * len(columns)))
+            for machine in range((self.plan.tiles - k) * len(columns)):
+                yield machine, packet
         else:
             i, j = blocks.tile_of(self.plan, packet)
             yield (i - k) * len(columns) + j - columns.start, packet
 
     def _swap(self, k: int, packets: Iterator[Packet]) -> Output:
-        """Emits the tile's rows that move, by destination, and the tile unless they all do."""
-        plan, received = self.plan, blocks.by_name(packets)
+        """Emit the tile's rows that move, by destination, and the tile unless they all do."""
+        plan = self.plan
+        received = blocks.by_name(packets)
         tile = received[TRAILING] or received[_LOWER]
         i, j = blocks.tile_of(plan, tile[0])
         sources, destinations = lu.row_moves(received[PIVOTS][0].array(), k * plan.side)
-        mine = sources // plan.side == i
-        sources, destinations = sources[mine] - i * plan.side, destinations[mine]
+        is_from_here = sources // plan.side == i
+        sources = sources[is_from_here] - i * plan.side
+        target_tiles, places = np.divmod(destinations[is_from_here], plan.side)
         block = blocks.joined(tile)
-        for target in np.unique(destinations // plan.side).tolist():
-            chosen = destinations // plan.side == target
-            name = _WINNERS if target == k else _INTO_TRAILING if j > k else _INTO_PANEL
-            if (target, j) != (k, k):  # the factor stands for those
-                rows, places = block[sources[chosen]], destinations[chosen] % plan.side
-                yield from blocks.strips(
-                    plan, name, target * plan.side, j * plan.side, rows, places
-                )
+        displaced_name = _INTO_TRAILING if j > k else _INTO_PANEL
+        for target in np.unique(target_tiles).tolist():
+            if target == k and j == k:
+                continue  # the factor stands for those rows
+            name = _WINNERS if target == k else displaced_name
+            chosen = target_tiles == target
+            rows = block[sources[chosen]]
+            yield from blocks.strips(
+                plan, name, target * plan.side, j * plan.side, rows, places[chosen]
+            )
         if i > k:
-            yield from (strip.renamed(TRAILING if j > k else _LOWER) for strip in tile)
+            for strip in tile:
+                yield strip.renamed(TRAILING if j > k else _LOWER)
 
     def _to_solves(self, k: int, packet: Packet) -> Routed:
-        """Machines for the panel's row, and then for the tiles below it that are not trailing."""
-        plan, columns = self.plan, self.plan.swapped_columns(k)
+        """Number the tiles of the panel's row, and then those below it that are not trailing."""
+        plan = self.plan
+        columns = plan.swapped_columns(k)
+        columns_up_to_panel = k + 1 - columns.start
 
         def machine(i: int, j: int) -> int:
-            before = len(columns) + (i - k - 1) * (k + 1 - columns.start) if i > k else 0
-            return before + j - columns.start
+            within_row = j - columns.start
+            if i == k:
+                return within_row
+            return len(columns) + (i - k - 1) * columns_up_to_panel + within_row
 
         if packet.name == FACTOR:
-            yield from ((machine(k, j), packet) for j in range(k, columns.stop))
-            yield from ((machine(i, k), packet) for i in range(k + 1, plan.tiles))
-        elif packet.name != PRODUCT:  # which has served
+            for j in range(k, columns.stop):
+                yield machine(k, j), packet
+            for i in range(k + 1, plan.tiles):
+                yield machine(i, k), packet
+        elif packet.name != PRODUCT:
             yield machine(*blocks.tile_of(plan, packet)), packet
 
     def _solve(self, k: int, packets: Iterator[Packet]) -> Output:
-        plan, received = self.plan, blocks.by_name(packets)
+        """Finish one tile of the panel's row, or one tile of L below it."""
+        plan = self.plan
+        received = blocks.by_name(packets)
         own = received[_WINNERS] or received[_LOWER] or received[FACTOR]
         i, j = blocks.tile_of(plan, own[0])
         if i > k:
             return self._below(k, i, j, received)
         factor = blocks.joined(received[FACTOR] or own)
-        block = factor
-        if j != k:
-            block = np.empty((plan.length(k), own[0].arrays[0].shape[-1]), plan.dtype)
-            _place(block, own)
-        return self._in_row(k, j, factor, lu.left_divide(factor, block, "L") if j > k else block)
+        if j == k:
+            return self._in_row(k, j, factor, factor)
+        block = np.empty((plan.length(k), blocks.width_of(own[0])), plan.dtype)
+        _place_rows(block, own)
+        if j > k:
+            block = lu.left_divide(factor, block, "L")
+        return self._in_row(k, j, factor, block)
 
     def _below(self, k: int, i: int, j: int, received: dict[str, list[Packet]]) -> Output:
-        """Emits a tile of L: one of the panel's for the update, and any with its rows swapped."""
+        """Emit a tile of L with its rows swapped. One of the panel's also goes to the update."""
         plan = self.plan
         if j < k and not received[_INTO_PANEL]:
             yield from received[_LOWER]
             return
-        block = np.vstack([packet.array()[0] for packet in received[_LOWER]])
-        _place(block, received[_INTO_PANEL])
+        block = np.vstack([blocks.values_of(strip) for strip in received[_LOWER]])
+        _place_rows(block, received[_INTO_PANEL])
         if j == k:
             block = lu.multipliers(blocks.joined(received[FACTOR]), block)
         for strip in blocks.strips(plan, _LOWER, i * plan.side, j * plan.side, block):
@@ -195,7 +235,7 @@ class Elimination:
                 yield blocks.moved(strip, LEFT_FACTOR, -(k + 1) * plan.side, -k * plan.side)
 
     def _in_row(self, k: int, j: int, factor: Array, block: Array) -> Output:
-        """Emits a finished tile of the panel's row; one of U also for the update."""
+        """Emit a finished tile of the panel's row. One of U also goes to the update."""
         plan = self.plan
         for strip in blocks.strips(plan, RIGHT_FACTOR, k * plan.side, j * plan.side, block):
             if j > k and k + 1 < plan.tiles:
@@ -203,29 +243,35 @@ class Elimination:
             if plan.keeps_factors and j >= 0:
                 yield blocks.as_result(strip, "LU")
             elif plan.keeps_factors:
-                yield blocks.as_result(blocks.moved(strip, "", 0, plan.side), INDICES, np.int64)
+                row_numbers = blocks.moved(strip, INDICES, columns=plan.side)
+                yield blocks.as_result(row_numbers, INDICES, np.int64)
         if self.finished:
             yield from self.finished(k, factor, j, block)
 
     def _update_round(self, k: int, title: str) -> Round:
-        plan, shape = self.plan, self.plan.trailing_product(k)
+        """Return the round that takes the panel's L times its U from the trailing tiles."""
+        plan = self.plan
+        product_plan = plan.trailing_product(k)
 
         def tiles(packet: Packet) -> list[tuple[int, int]]:
             i, j = blocks.tile_of(plan, packet)
             return [(i - k - 1, j - k - 1)]
 
         def subtract(packets: list[Packet], patch: Patch) -> Output:
-            """Emits the tile, with its displaced rows in place, less the product."""
+            """Emit the tile, with its displaced rows in place, less the product."""
             received = blocks.by_name(packets)
             block = blocks.subtracted_from(received[TRAILING], patch, received[_INTO_TRAILING])
             corner = received[TRAILING][0].fields
             return blocks.strips(plan, TRAILING, corner["row"], corner["column"], block)
 
-        onto = Onto((TRAILING, _INTO_TRAILING), tiles, subtract)
-        [update] = RingProduct(shape, LEFT_FACTOR, RIGHT_FACTOR, onto).rounds(f"{title}update by ")
-        return blocks.with_addends(update, shape, shape.tile[0] * shape.tile[2], plan, k)
+        update = TileUpdate((TRAILING, _INTO_TRAILING), tiles, subtract)
+        multiplication = RingProduct(product_plan, LEFT_FACTOR, RIGHT_FACTOR, update)
+        [step] = multiplication.rounds(f"{title}update by ")
+        height, _, width = product_plan.tile
+        displaced_words = height * width
+        return blocks.with_addends(step, product_plan, displaced_words, plan, k)
 
 
-def _place(block: Array, scattered: list[Packet]) -> None:
+def _place_rows(block: Array, scattered: list[Packet]) -> None:
     for packet in scattered:
-        block[packet.array(1)] = packet.array()[0]
+        block[packet.array(1)] = blocks.values_of(packet)

@@ -1,4 +1,9 @@
-"""Tournament pivoting: a panel's pivot rows, chosen by machines that each see a few tiles."""
+"""Tournament pivoting: a panel's pivot rows, chosen by machines that each see a few tiles.
+
+In a match, partial pivoting picks a tile's worth of rows from up to FAN_IN tiles. The winners go
+on to the next match as they came. The final gives the pivot rows and their LU, and multiplies the
+pivots into the determinant. A panel of T tiles takes log4 T rounds, and at least one.
+"""
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
@@ -14,29 +19,38 @@ from mrjobs.kernels.arrays import Array
 from mrjobs.planning.algebra.lu import FAN_IN, LUPlan
 from mrjobs.rounds.algebra import blocks
 
-# The tiles still to be eliminated; a panel's pivot rows and their LU; the pivots so far.
-TRAILING, PIVOTS, FACTOR, PRODUCT = "trailing", "pivots", "factor", "product of pivots"
+TRAILING = "trailing"  # the tiles still to be eliminated
+PIVOTS = "pivots"  # the numbers of a panel's pivot rows
+FACTOR = "factor"  # the LU of those rows
+PRODUCT = "product of pivots"  # so far, with the least size of one
 SINGULAR = "singular"  # noted, with the column, if a pivot is 0
 
 _CANDIDATES = "candidates"
 
 
 def no_pivots_yet(exponent: int) -> Packet:
+    """Return the product of pivots before the first panel, which is 2^exponent."""
     fields = {"row": 0, "determinant": asdict(Determinant(exponent=exponent)), "smallest": 1.0}
     return Packet(PRODUCT, fields)
 
 
 @dataclass(frozen=True)
 class Tournament:
+    """The rounds that choose one panel's pivots."""
+
     plan: LUPlan
     panel: int
     column_sizes: list[float] | None  # to measure pivots against, where they are not 1
 
     def rounds(self, title: str) -> list[Round]:
-        rounds, levels = [], len(self.plan.matches(self.panel))
+        """Return a round for each level of matches."""
+        levels = len(self.plan.matches(self.panel))
+        rounds = []
         for level in range(levels):
             is_final = level + 1 == levels
-            reads = [_CANDIDATES if level else TRAILING, *([PRODUCT] if is_final else [])]
+            reads = [TRAILING] if level == 0 else [_CANDIDATES]
+            if is_final:
+                reads.append(PRODUCT)
             rounds.append(
                 Round(
                     f"{title}pivots" if is_final else f"{title}pivot candidates",
@@ -44,54 +58,75 @@ class Tournament:
                     self._route,
                     partial(self._match, is_final),
                     reads,
-                    keeps={} if level else {TRAILING: TRAILING},
+                    keeps={TRAILING: TRAILING} if level == 0 else {},
                 )
             )
         return rounds
 
+    @property
+    def _top(self) -> int:
+        """Return the panel's first row, which is also its first column."""
+        return self.panel * self.plan.side
+
+    def _match_of(self, packet: Packet) -> int:
+        i, _ = blocks.tile_of(self.plan, packet)
+        return (i - self.panel) // FAN_IN
+
     def _route(self, packet: Packet) -> Routed:
-        """The panel's tiles, or the winners of the last round's matches, meet FAN_IN at a time."""
+        """Send the panel's tiles, or the last round's winners, to matches of FAN_IN each."""
         if packet.name == PRODUCT:
             yield 0, packet
             return
-        i, j = blocks.tile_of(self.plan, packet)
+        _, j = blocks.tile_of(self.plan, packet)
         if j == self.panel:
-            yield (i - self.panel) // FAN_IN, packet
+            yield self._match_of(packet), packet
 
     def _match(self, is_final: bool, packets: Iterator[Packet]) -> Output:
-        """Emits the rows that partial pivoting picks, as they came; the final, their LU."""
-        plan, received = self.plan, blocks.by_name(packets)
-        entrants, top = received[TRAILING] or received[_CANDIDATES], self.panel * self.plan.side
-        parts = [packet.array()[0] for packet in entrants]
-        numbers = [
-            p.array(1) if p.name == _CANDIDATES else p.fields["row"] + np.arange(len(part))
-            for p, part in zip(entrants, parts, strict=True)
-        ]
-        chosen, factor = lu.choose_pivots(parts)
-        winners = np.concatenate(numbers)[chosen]
+        """Emit the rows that partial pivoting picks, as they came. The final emits their LU."""
+        plan = self.plan
+        top = self._top
+        received = blocks.by_name(packets)
+        entrants = received[TRAILING] or received[_CANDIDATES]
+        strips = [blocks.values_of(packet) for packet in entrants]
+        strip_numbers = [_row_numbers(packet) for packet in entrants]
+        row_numbers = np.concatenate(strip_numbers)
+        chosen, factor = lu.choose_pivots(strips)
+        winners = row_numbers[chosen]
         if is_final:
             yield from self._with_pivots(received[PRODUCT][0], winners, factor.diagonal())
             yield Packet(PIVOTS, {"row": top}, (winners,))
             yield from blocks.strips(plan, FACTOR, top, top, np.ascontiguousarray(factor))
             return
-        del factor
-        match = (blocks.tile_of(plan, entrants[0])[0] - self.panel) // FAN_IN
+        del factor  # to make room for the winners
         rows = np.vstack(
-            [part[np.isin(x, winners)] for part, x in zip(parts, numbers, strict=True)]
+            [
+                strip[np.isin(numbers, winners)]
+                for strip, numbers in zip(strips, strip_numbers, strict=True)
+            ]
         )
-        place = top + match * plan.side
-        yield from blocks.strips(
-            plan, _CANDIDATES, place, top, rows, np.concatenate(numbers)[np.sort(chosen)]
-        )
+        # The winners take the place of one tile, which decides their next match.
+        place = top + self._match_of(entrants[0]) * plan.side
+        yield from blocks.strips(plan, _CANDIDATES, place, top, rows, row_numbers[np.sort(chosen)])
 
     def _with_pivots(self, so_far: Packet, winners: Array, pivots: Array) -> Output:
-        top, sizes = self.panel * self.plan.side, np.abs(pivots)
-        product = Determinant(**so_far.fields["determinant"])
-        for factor in [-1 if lu.is_odd(*lu.row_moves(winners, top)) else 1, *pivots.tolist()]:
-            product = product.times(factor)
+        """Emit the product of pivots with this panel's in it, and note a pivot that is 0."""
+        top = self._top
+        sign = -1 if lu.is_odd(*lu.row_moves(winners, top)) else 1
+        product = Determinant(**so_far.fields["determinant"]).times(sign)
+        for pivot in pivots.tolist():
+            product = product.times(pivot)
+        sizes = np.abs(pivots)
         if not sizes.all():
             yield Note(SINGULAR, top + int(sizes.argmin()))
         elif self.column_sizes:
             sizes /= self.column_sizes[top : top + len(sizes)]
         smallest = min(so_far.fields["smallest"], float(sizes.min()))
         yield so_far.renamed(PRODUCT, determinant=asdict(product), smallest=smallest)
+
+
+def _row_numbers(strip: Packet) -> Array:
+    """Return the number, in the matrix, of each row of a strip."""
+    if strip.name == _CANDIDATES:
+        return strip.array(1)
+    _, height, _ = strip.arrays[0].shape
+    return np.arange(strip.fields["row"], strip.fields["row"] + height)

@@ -1,4 +1,10 @@
-"""A X = B: elimination, back substitution, and then the residual of what was found."""
+"""The solution X of A X = B, with its residual and an estimate of A's condition number.
+
+The elimination of [A B] leaves U and L^-1 B. Back substitution then takes a round for each tile
+row but one, and a classical product A X gives the residual. It requires that the rows of A have
+sums of sizes near 1. B gets PROBES further random columns, and the size of their solutions
+estimates the condition number.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,12 +23,18 @@ from mrjobs.kernels.grid import Patch, Window
 from mrjobs.planning.algebra.lu import PROBES, LUPlan
 from mrjobs.rounds.algebra import blocks
 from mrjobs.rounds.algebra.lu import ORIGINAL_A, ORIGINAL_B, RIGHT_FACTOR, Elimination
-from mrjobs.rounds.algebra.matmul import Onto, RingProduct
+from mrjobs.rounds.algebra.matmul import RingProduct, TileUpdate
 from mrjobs.rounds.algebra.pivoting import SINGULAR
 
-_REDUCED, _SOLUTION, _PRODUCT = "L^-1 B", "X", "A X"
-# Notes keep the least of their details, so these are negated.
-_RESIDUAL, _SIZE, _CONDITION = "largest residual", "largest entry", "condition"
+_REDUCED = "L^-1 B"
+_SOLUTION = "X"
+_PRODUCT = "A X"
+
+# These are the names of notes, which `largest` writes and `noted_largest` reads.
+_RESIDUAL = "largest residual"
+_SIZE = "largest entry"
+_CONDITION = "condition"
+
 # Rounding leaves a singular matrix a condition number within this factor of 1 / epsilon.
 _SINGULAR_CONDITION = 0.01 / lu.EPSILON
 _DOUBTFUL_ERROR = 1e-6
@@ -30,18 +42,20 @@ _DOUBTFUL_ERROR = 1e-6
 
 @dataclass(frozen=True)
 class Solving:
-    """The rows of A have sums of sizes near 1, and B ends with PROBES random columns."""
+    """The input and the rounds that solve a system."""
 
     plan: LUPlan
     column_sizes: list[float] | None
 
     @property
     def elimination(self) -> Elimination:
+        """Return the elimination, which hands its finished tiles to the substitution."""
         return Elimination(self.plan, self.column_sizes, self._finished, _refuse_zero_pivot)
 
     def start(self) -> Iterator[Packet]:
-        """The input beside A and B. The probes' sizes are from 1/2 to 1."""
-        plan, generator = self.plan, np.random.default_rng(0)
+        """Yield the input beside A and B, which includes probes with sizes from 1/2 to 1."""
+        plan = self.plan
+        generator = np.random.default_rng(0)
         yield from self.elimination.start()
         for i in range(plan.tiles):
             probes = generator.uniform(-0.5, 0.5, (plan.length(i), PROBES))
@@ -50,87 +64,137 @@ class Solving:
             yield from self.elimination.packets(1, patch)
 
     def rounds(self) -> list[Round | Loop]:
+        """Return the rounds of the elimination, the substitution and the residual."""
         plan = self.plan
-        checking = plan.product((plan.n, plan.n, plan.right_columns))
-        product = RingProduct(checking, ORIGINAL_A, _SOLUTION, self._product).rounds("residual, ")
-        product[0].keeps[_SOLUTION] = _SOLUTION
-        reads = ORIGINAL_B, _SOLUTION, _PRODUCT
+        product_plan = plan.product((plan.n, plan.n, plan.right_columns))
+        multiplication = RingProduct(product_plan, ORIGINAL_A, _SOLUTION, self._product)
+        product_rounds = multiplication.rounds("residual, ")
+        product_rounds[0].keeps[_SOLUTION] = _SOLUTION
+        b_and_x_bytes = 2 * plan.n * plan.right_columns * plan.word_bytes
+        reads = (ORIGINAL_B, _SOLUTION, _PRODUCT)
         compare = Round("residual", plan.comparing_cost(), self._to_tile, self._compare, reads)
-        compare.verdict, compare.may_skip = _judge, False
+        compare.verdict = _judge
+        compare.may_skip = False
         return [
             *self.elimination.rounds(),
             Loop(range(plan.tiles - 1, 0, -1), self._substitution),
-            *carrying(2 * plan.n * plan.right_columns * plan.word, product),
+            *carrying(b_and_x_bytes, product_rounds),
             compare,
         ]
 
     def _finished(self, k: int, factor: Array, j: int, block: Array) -> Output:
-        """Names a tile of row k for the step of the substitution that will need it."""
-        plan, top = self.plan, k * self.plan.side
+        """Name a tile of row k for the step of the substitution that will need it."""
+        plan = self.plan
+        top = k * plan.side
+        is_last_row = k + 1 == plan.tiles
         if j >= plan.tiles:
-            return self._reduced(k, j - plan.tiles, block, factor if k + 1 == plan.tiles else None)
+            return self._reduced(k, j - plan.tiles, block, factor if is_last_row else None)
         if j > k:
-            return blocks.strips(plan, f"U column {j}", top, 0, block)
-        return blocks.strips(plan, f"diagonal {k}", top, 0, block) if k + 1 < plan.tiles else ()
+            return blocks.strips(plan, _upper_column(j), top, 0, block)
+        if is_last_row:
+            return []  # the machines of L^-1 B have this factor already
+        return blocks.strips(plan, _diagonal(k), top, 0, block)
 
-    def _reduced(self, i: int, c: int, block: Array, factor: Array | None) -> Output:
-        """With its diagonal tile's factor, a tile that nothing more is taken from becomes X's."""
+    def _reduced(self, i: int, j: int, block: Array, factor: Array | None) -> Output:
+        """Emit a tile of L^-1 B, or the tile of X if its row's diagonal `factor` is given."""
         plan = self.plan
         if factor is None:
-            yield from blocks.strips(plan, _REDUCED, i * plan.side, c * plan.side, block)
+            yield from blocks.strips(plan, _REDUCED, i * plan.side, j * plan.side, block)
             return
         solution = lu.left_divide(factor, block, "U")
-        for strip in blocks.strips(plan, _SOLUTION, i * plan.side, c * plan.side, solution):
+        for strip in blocks.strips(plan, _SOLUTION, i * plan.side, j * plan.side, solution):
             yield strip
-            if i:
+            if i > 0:
                 yield blocks.moved(strip, RIGHT_FACTOR, rows=-i * plan.side)
 
     def _substitution(self, k: int) -> list[Round]:
-        """Takes U[:k, k] X[k] from the rows above, which finishes row k - 1."""
-        plan, product, diagonal = self.plan, self.plan.substitution_product(k), f"diagonal {k - 1}"
+        """Return the round that takes U[:k, k] X[k] from the rows above, and solves row k - 1."""
+        plan = self.plan
+        product_plan = plan.substitution_product(k)
+        diagonal = _diagonal(k - 1)
 
         def tiles(packet: Packet) -> list[tuple[int, int]]:
-            i, c = blocks.tile_of(plan, packet)
-            return [(i, x) for x in (range(plan.right_tiles) if packet.name == diagonal else [c])]
+            i, j = blocks.tile_of(plan, packet)
+            if packet.name == diagonal:
+                return [(i, column) for column in range(plan.right_tiles)]
+            return [(i, j)]
 
         def subtract(packets: list[Packet], patch: Patch) -> Output:
             received = blocks.by_name(packets)
+            i, j = blocks.tile_of(plan, received[_REDUCED][0])
             block = blocks.subtracted_from(received[_REDUCED], patch)
             factor = blocks.joined(received[diagonal]) if received[diagonal] else None
-            return self._reduced(*blocks.tile_of(plan, received[_REDUCED][0]), block, factor)
+            return self._reduced(i, j, block, factor)
 
-        onto = Onto((_REDUCED, diagonal), tiles, subtract)
-        title = f"substitution {plan.tiles - k}, "
-        [step] = RingProduct(product, f"U column {k}", RIGHT_FACTOR, onto).rounds(title)
-        return [blocks.with_addends(step, product, plan.side**2, plan, k)]
+        update = TileUpdate((_REDUCED, diagonal), tiles, subtract)
+        multiplication = RingProduct(product_plan, _upper_column(k), RIGHT_FACTOR, update)
+        [step] = multiplication.rounds(f"substitution {plan.tiles - k}, ")
+        diagonal_words = plan.side**2
+        return [blocks.with_addends(step, product_plan, diagonal_words, plan, k)]
 
     def _product(self, patch: Patch, _: Window) -> Output:
         yield pack_patch(_PRODUCT, patch)
 
     def _to_tile(self, packet: Packet) -> Routed:
-        i, c = blocks.tile_of(self.plan, packet)
-        yield i * self.plan.right_tiles + c, packet
+        i, j = blocks.tile_of(self.plan, packet)
+        yield i * self.plan.right_tiles + j, packet
 
     def _compare(self, packets: Iterator[Packet]) -> Output:
-        """Emits the tile of X without the probes, and notes the sizes that the verdict needs."""
+        """Emit the tile of X without the probes, and note the sizes that the verdict needs."""
         received = blocks.by_name(packets)
-        b, x, product = (
-            blocks.joined(received[name]) for name in (ORIGINAL_B, _SOLUTION, _PRODUCT)
-        )
-        top, left = (received[_SOLUTION][0].fields[name] for name in ("row", "column"))
-        own = max(0, self.plan.right_columns - PROBES - left)
+        b = blocks.joined(received[ORIGINAL_B])
+        x = blocks.joined(received[_SOLUTION])
+        product = blocks.joined(received[_PRODUCT])
+        corner = received[_SOLUTION][0].fields
+        top = corner["row"]
+        first_probe = max(0, self.plan.right_columns - PROBES - corner["column"])
         with np.errstate(all="ignore"):
-            yield largest(_RESIDUAL, b[:, :own] - product[:, :own])
-            yield largest(_SIZE, x[:, :own])
-            sizes = self.column_sizes[top : top + len(x)] if self.column_sizes else [1]
-            yield largest(_CONDITION, x[:, own:] * np.array(sizes)[:, None])
-        for strip in received[_SOLUTION] if own else ():
-            yield Packet(_SOLUTION, strip.fields, (strip.array()[0, :, :own],))
+            yield largest(_RESIDUAL, b[:, :first_probe] - product[:, :first_probe])
+            yield largest(_SIZE, x[:, :first_probe])
+            probe_solutions = x[:, first_probe:]
+            if self.column_sizes:
+                sizes = np.array(self.column_sizes[top : top + len(x)])
+                probe_solutions = probe_solutions * sizes[:, None]
+            yield largest(_CONDITION, probe_solutions)
+        if first_probe == 0:
+            return
+        for strip in received[_SOLUTION]:
+            yield Packet(_SOLUTION, strip.fields, (blocks.values_of(strip)[:, :first_probe],))
 
 
 def largest(name: str, values: Array) -> Note:
+    """Note the largest size among `values`, with NaN counted as inf.
+
+    The size is negated, because the launcher keeps the least detail of each name.
+    """
     size = float(np.abs(values).max(initial=0))
-    return Note(name, -size if size < inf else -inf)  # NaN too
+    return Note(name, -size if size < inf else -inf)
+
+
+def noted_largest(notes: Notes, name: str) -> float:
+    """Return the largest size that any task noted with `largest`."""
+    return -float(notes[name])
+
+
+def warn_of_error(notes: Notes, relative_error: float) -> None:
+    """Warn the user if an answer with this relative error has fewer than six sure digits."""
+    if relative_error > _DOUBTFUL_ERROR:
+        digits = max(0, int(-log10(min(relative_error, 1))))
+        text = f"the matrix is ill-conditioned: trust only about {digits} digits of the answer"
+        notes.tell(Note(WARNING + "condition", text))
+
+
+def past_float_range() -> InputError:
+    """Return the error for an answer that float64 cannot hold."""
+    return InputError("the answer passes the range of float64; scale the input")
+
+
+def _upper_column(j: int) -> str:
+    return f"U column {j}"
+
+
+def _diagonal(k: int) -> str:
+    return f"diagonal {k}"
 
 
 def _refuse_zero_pivot(notes: Notes) -> int:
@@ -142,26 +206,20 @@ def _refuse_zero_pivot(notes: Notes) -> int:
 
 
 def _judge(notes: Notes) -> int:
-    condition, size = max(1, -notes[_CONDITION]), -notes[_SIZE]
+    """Report the residual and the condition number, and refuse an answer that means nothing."""
+    condition = max(1, noted_largest(notes, _CONDITION))
     if condition >= _SINGULAR_CONDITION:
         raise SingularMatrixError(
             "the matrix is singular to working precision: its condition number is about "
             f"{condition:.0e}, so no digit of an answer would be sure"
         )
+    size = noted_largest(notes, _SIZE)
     if size == inf:
-        raise InputError("the answer passes the range of float64; scale the input")
-    residual = -notes[_RESIDUAL] / size if size else -notes[_RESIDUAL]
-    notes.tell(
-        Note(
-            REMARK + "residual", f"residual {residual:.1e}, condition number about {condition:.0e}"
-        )
-    )
+        raise past_float_range()
+    residual = noted_largest(notes, _RESIDUAL)
+    if size:
+        residual /= size
+    remark = f"residual {residual:.1e}, condition number about {condition:.0e}"
+    notes.tell(Note(REMARK + "residual", remark))
     warn_of_error(notes, condition * max(residual, lu.EPSILON))
     return 0
-
-
-def warn_of_error(notes: Notes, relative_error: float) -> None:
-    if relative_error > _DOUBTFUL_ERROR:
-        digits = max(0, int(-log10(min(relative_error, 1))))
-        text = f"the matrix is ill-conditioned: trust only about {digits} digits of the answer"
-        notes.tell(Note(WARNING + "condition", text))
