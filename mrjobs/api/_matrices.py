@@ -1,6 +1,7 @@
 """The functions on matrices."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -42,11 +43,15 @@ class Determinant:
         sign: 1, -1 or 0. For a complex matrix it is a number of absolute value 1, or 0.
         log10_abs: The decimal logarithm of the absolute value, which is -inf for 0.
         value: The determinant. It is inf or 0 beyond the range of floats.
+        exact: The determinant of an integer matrix, however large. It is None for other numbers,
+            and for a matrix that is too large for the exact method.
     """
 
     sign: float | complex
     log10_abs: float
     value: float | complex
+    # Python refuses to print an integer of thousands of digits.
+    exact: int | None = field(default=None, compare=False, repr=False)
 
 
 def matmul(
@@ -159,7 +164,12 @@ def det(a: Any, **run: "Unpack[RunOptions]") -> Determinant:
     """
     with call(MRDeterminant, [a], run) as answer:
         lines = dict(answer.rows)
-    return Determinant(_parsed(lines["sign"]), lines["log10_abs"], _parsed(lines["det"]))
+    exact = None
+    if isinstance(lines["sign"], int):  # in a rounded answer, the sign is text
+        exact = int(Decimal(lines["det"]))  # unlike int, Decimal reads any number of digits
+    return Determinant(
+        _parsed(str(lines["sign"])), lines["log10_abs"], _parsed(lines["det"]), exact
+    )
 
 
 def solve(a: Any, b: Any, **run: "Unpack[RunOptions]") -> NDArray[Any]:
