@@ -22,6 +22,7 @@ SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
 
 _COMMENT_MARKS = ("#", "%")
 _DOS_END_OF_FILE = "\x1a"
+_RUN_OF_ZEROS = "\0" * 7  # more than text has in any encoding
 _UNDECODABLE = re.compile("[\x00\udc80-\udcff]")
 _EXCEL_SEPARATOR_HINT = re.compile(r'"?sep=."?')
 _BYTE_ORDER_MARKS = {
@@ -120,6 +121,8 @@ def check_decoded(file: InputFile, line_number: int, line: str) -> None:
     if not _UNDECODABLE.search(line):
         return
     refuse_binary(file)
+    if _RUN_OF_ZEROS in line:
+        raise line_error(file, line_number, "holds binary data; fetch it again, or save it as text")
     raise line_error(
         file,
         line_number,

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 import pytest
+import zstandard
 from scipy.io import wavfile
 
 from mrjobs.errors import InputError
@@ -36,6 +37,14 @@ GRAPHS = {
     + "".join(f'<node id="{i}"/>\n' for i in range(1, 5))
     + '<edge source="1" target="2"><data key="w">1.5</data></edge>\n'
     '<edge source="2" target="3"><data key="w">2</data></edge>\n</graph></graphml>\n',
+    "tntp": "<NUMBER OF NODES> 4\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n"
+    "~\tinit_node\tterm_node\tlength\t;\n\t1\t2\t1.5\t;\n\t2\t3\t2\t;\n",
+    "lgl": "# 1\n2 1.5\n# 2\n3 2\n# 4\n",
+    "multiline": "#a.py\n# GMT Mon Jan  5 09:00:00 2026\n# \n"
+    "1 1\n2 {'weight': 1.5}\n2 1\n3 {'weight': 2}\n3 0\n4 0\n",
+    "gexf": '<gexf>\n<graph defaultedgetype="directed">\n<nodes><node id="4"/></nodes>\n<edges>\n'
+    '<edge source="1" target="2" weight="1.5"/>\n<edge source="2" target="3" weight="2"/>\n'
+    "</edges></graph></gexf>\n",
 }
 UNDIRECTED = {"snap.txt", "out.konect", "g.graph", "pajek"}
 OTHERS = {
@@ -72,6 +81,7 @@ SAVED = {
         gzip.compress(text[:9].encode()) + gzip.compress(text[9:].encode())
     ),
     "bzip2": lambda text: bz2.compress(text.encode()),
+    "zstd": lambda text: zstandard.compress(text.encode("utf-8-sig")),
 }
 MAY_BE_REFUSED = {
     "cp1252": lambda text: text.encode("cp1252"),
