@@ -63,7 +63,9 @@ def lgl_readings(lines: list[str]) -> list[str]:
     An edge list with comments of one word has the same shape as LGL with weights.
     """
     sections: list[tuple[str, list[list[str]]]] = []
-    for fields in filter(None, map(str.split, lines)):
+    filled = [line.split() for line in lines if line.strip()]
+    has_title = bool(filled) and len(filled[0]) == 1
+    for fields in filled[1:] if has_title else filled:
         if fields[0] == "#" and len(fields) == 2:
             sections.append((fields[1], []))
         elif sections and (len(fields) == 1 or (len(fields) == 2 and is_number(fields[1]))):

@@ -138,6 +138,12 @@ def test_gml_labels(labels, expected):
     assert read(write("g", gml("", "", labels))).graph.vertices == expected
 
 
+def test_a_gml_string_may_span_many_lines():
+    text = gml('note "' + "some ] words\n" * 4000 + '" weight 2', "weight 3")
+    assert read(write("g", text)).edges == [("x", "y", 2), ("y", "z", 3)]
+    run("apsp", write("g", text.replace("weight 3", ""))).assert_refused("line 4006")
+
+
 def test_edges_may_state_their_own_direction():
     mixed = read(write("g", gexf('type="undirected"', "")))
     assert set(mixed.arcs) == {("x", "y"), ("y", "x"), ("y", "z")}

@@ -244,6 +244,8 @@ class AttributedSource(EdgeSource):
 def number_as_label(text: str) -> str:
     """Spell a number as a label: 7.0 and 07 are both 7."""
     text = text.strip()
+    if text.isdigit():
+        return text.lstrip("0") or "0"
     if not is_number(text) or len(text) > 100:
         return text
     if is_integer(text):

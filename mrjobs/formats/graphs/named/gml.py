@@ -7,13 +7,14 @@ from html.entities import name2codepoint
 
 from mrjobs.errors import InputError
 from mrjobs.formats.graphs.named.attributed import AttributedSource, Document, number_as_label
-from mrjobs.formats.parsing.reading import all_lines, line_error
+from mrjobs.formats.parsing.reading import blocks, line_error
 
 _Token = tuple[int, str]  # its line, and its text; a string keeps its quotes
 
-_TOKEN = re.compile(r'"[^"]*"?|#.*|[\[\]]|[^\s"\[\]]+')
+_TOKEN = re.compile(r'"[^"]*"?|#.*|[\[\]\n]|[^\s"\[\]]+')
 _REFERENCE = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9A-Fa-f]{1,6})|(\w+));")
 _NAMED_CHARACTERS = name2codepoint | {"apos": ord("'")}
+_LONGEST_STRING = 2**22  # a longer one lacks its closing quote
 _SURROGATES = range(0xD800, 0xE000)
 _SEVERAL_VALUES = '"several values"'  # of a repeated key, which is how networkx writes a list
 
@@ -112,20 +113,24 @@ class Gml(AttributedSource):
         raise self._truncated()
 
     def _read_tokens(self) -> Iterator[_Token]:
-        open_string: list[str] = []  # the lines so far of a string that spans several
-        for line, text in all_lines(self.file):
-            if open_string:
-                inside, quote, text = text.partition('"')
-                open_string.append(inside)
-                if not quote:
-                    continue
-                yield line, "\n".join(open_string) + quote
-                open_string = []
+        line = 0
+        open_string = ""  # the start of a string that goes on in the next block
+        for block in blocks(self.file):
+            text = open_string + block.text.decode(errors="surrogateescape")
+            line = line or block.first_line
+            open_string = ""
             for token in _TOKEN.findall(text):
-                if token[0] == '"' and token.count('"') == 1:
-                    open_string = [token]
-                elif token[0] != "#":
+                if token == "\n":
+                    line += 1
+                elif token[0] not in '"#':
                     yield line, token
+                elif token[0] == '"' and token.endswith('"'):
+                    yield line, token
+                    line += token.count("\n")
+                elif token[0] == '"':
+                    open_string = token
+            if len(open_string) > _LONGEST_STRING:
+                break
         if open_string:
             raise self._truncated()
 
