@@ -7,6 +7,7 @@ differ, scatters keys by hash, and holds all of a key's values in memory.
 import argparse
 import json
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,9 +25,14 @@ class CounterSum(AccumulatorParam):
     def addInPlace(self, total: Counters, more: Counters) -> Counters:
         for group, counts in more.items():
             sums = total.setdefault(group, {})
-            for name, count in counts.items():
-                sums[name] = sums.get(name, 0) + count
+            for name, amount in counts.items():
+                sums[name] = sums.get(name, 0) + amount
         return total
+
+
+def count(counters: Any, group: str, name: str, amount: int = 1) -> None:
+    """Add to a counter in an accumulator."""
+    counters.add({group: {name: amount}})
 
 
 def task(
@@ -39,7 +45,7 @@ def task(
 
         with failure_reported(spec, step):
             job = load_job(spec, [f"--step-num={step}", f"--{phase}"])
-            job.increment_counter = lambda group, name, by=1: counters.add({group: {name: by}})
+            job.increment_counter = partial(count, counters)
             read, write = job.pick_protocols(step, phase)
             transform = job.map_pairs if phase == "mapper" else job.reduce_pairs
             for key, packet in transform(map(read, lines), step):
@@ -52,6 +58,17 @@ def shuffled(lines: Any, reducers: int) -> Any:
     """Send machine m's lines to partition m % reducers, with a sort that spills to disk."""
     by_machine = lines.map(lambda line: (int(line[: line.index(b":")]), line))
     return by_machine.repartitionAndSortWithinPartitions(reducers, lambda machine: machine).values()
+
+
+def coalesced(lines: Any, most_parts: int, counters: Any) -> Any:
+    """Join the tasks' outputs into so many parts, each with one trailer, and count those anew."""
+
+    def join(lines: Iterable[bytes]) -> Iterator[bytes]:
+        from mrjobs.engine.steps.trailers import with_one_trailer
+
+        return with_one_trailer(lines, partial(count, counters))
+
+    return lines.coalesce(most_parts).mapPartitions(join)
 
 
 def main() -> None:
@@ -74,11 +91,13 @@ def main() -> None:
             if reducers:
                 reducer = task(spec, step, "reducer", counters[index])
                 lines = shuffled(lines, reducers).mapPartitions(reducer)
+        recounted = spark.accumulator({}, CounterSum())
         if options.max_output_files:
-            lines = lines.coalesce(options.max_output_files)
+            lines = coalesced(lines, options.max_output_files, recounted)
         lines.saveAsTextFile(options.output)
-        totals = json.dumps([counter.value for counter in counters])
-        spark.parallelize([totals], 1).saveAsTextFile(options.counters)
+        totals = [counter.value for counter in counters]
+        totals[-1] |= recounted.value
+        spark.parallelize([json.dumps(totals)], 1).saveAsTextFile(options.counters)
 
 
 if __name__ == "__main__":

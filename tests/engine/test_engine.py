@@ -22,11 +22,9 @@ from hypothesis import strategies as st
 from mrjobs.apsp import MRApsp
 from mrjobs.engine.launch.failures import task_failure
 from mrjobs.engine.runners.one_machine import OneMachineRunner
-from mrjobs.engine.steps.notes import StepNotes
 from mrjobs.engine.steps.protocol import spell_key
 from mrjobs.engine.steps.task_side import heartbeat
-from mrjobs.errors import RunError
-from mrjobs.formats.storage.stores import LocalStore, Storage
+from mrjobs.formats.storage.stores import Storage
 from mrjobs.kernels.algebra import coded
 from mrjobs.minplus import MRMinPlus
 from support import (
@@ -158,12 +156,6 @@ def test_tile_products_spread_evenly():
 def test_lost_counters_do_not_look_like_convergence(monkeypatch):
     monkeypatch.setattr(MRApsp, "increment_counter", lambda *_: None)
     assert apsp_of(PATH, *SQUARING).distances["0", "199"] == "199000"
-
-
-def test_a_truncated_part_is_noticed():
-    write("out/part-00000", 'D\t["D",{"row":0')
-    with pytest.raises(RunError, match="truncated"):
-        assert "changed" in StepNotes({}, LocalStore(), "out")
 
 
 def test_a_long_task_reports_well_within_hadoops_timeout(monkeypatch):

@@ -7,7 +7,7 @@ import platform
 import tempfile
 from argparse import Namespace
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any, ClassVar, Protocol
@@ -16,6 +16,7 @@ from mrjobs.engine.launch.intake import Intake
 from mrjobs.engine.launch.settings import Settings
 from mrjobs.engine.steps.spec import RunSpec
 from mrjobs.errors import InputError
+from mrjobs.formats.records.ledger import Account
 from mrjobs.formats.records.packets import part_files, referenced_files
 from mrjobs.formats.records.plain import from_plain, to_plain
 from mrjobs.formats.storage.stores import Storage, is_remote, local_path, scheme
@@ -66,6 +67,7 @@ class Position:
     output: str = ""  # of the last finished step
     messages: dict[str, str] = field(default_factory=dict)  # warnings and remarks, by name
     usages: list[Usage] = field(default_factory=list)
+    account: Account | None = None  # of the output; release 0.1.0 stored none
 
 
 @dataclass(frozen=True)
@@ -102,7 +104,7 @@ class Checkpoint:
             return None
         state = self._read(states[-1])
         self._check_identity(state.identity)
-        self._check_files(state.checksums)
+        self._check_files(state.checksums, state.position.output)
         self._clear(keep={Path(states[-1]).name, state.position.output, _ARRAYS})
         self._job.adopt_plan(from_plain(self._job.PLAN, state.plan), state.budget)
         state.position.output = f"{self.folder}/{state.position.output}"
@@ -119,7 +121,7 @@ class Checkpoint:
         new_names = [name for name in names if name not in self._checksums]
         known = self._checksums | self._checksums_of(new_names)
         self._checksums = {name: known[name] for name in names}
-        placed = Position(position.next_step, output, position.messages, position.usages)
+        placed = replace(position, output=output)
         state = _State(self._identity, spec.budget, spec.plan, placed, self._checksums)
         text = json.dumps(state, default=to_plain)
         older = self._store.list(f"{self._pattern}/{_STATE}-*.json")
@@ -205,7 +207,8 @@ class Checkpoint:
                 f"command as then, or start afresh by removing {self.folder}"
             )
 
-    def _check_files(self, expected: dict[str, str]) -> None:
+    def _check_files(self, expected: dict[str, str], output: str) -> None:
+        """Refuse a checkpoint whose files are not those that were recorded."""
         present = {"/".join(path.split("/")[-2:]) for path in self._store.list(self._pattern)}
         self._checksums = self._checksums_of([name for name in expected if name in present])
         for name, checksum in expected.items():
@@ -213,6 +216,9 @@ class Checkpoint:
                 raise self._damaged(f"{name} is missing")
             if self._checksums[name] != checksum:
                 raise self._damaged(f"{name} has changed")
+        added = [name for name in present - expected.keys() if name.startswith(f"{output}/part-")]
+        if added:
+            raise self._damaged(f"{min(added)} was added")
 
     def _checksums_of(self, names: list[str]) -> dict[str, str]:
         sums = self._store.checksums([f"{self.folder}/{name}" for name in names])

@@ -15,6 +15,7 @@ from mrjobs.engine.steps.round import Scan
 from mrjobs.engine.steps.spec import RunSpec
 from mrjobs.errors import InputError, RunError
 from mrjobs.formats.parsing.files import InputFile, fetched
+from mrjobs.formats.records.ledger import Account
 from mrjobs.formats.records.packets import LineCodec, Packet, part_files, read_part, write_part
 from mrjobs.formats.records.plain import from_plain
 from mrjobs.formats.storage.stores import Storage, is_remote
@@ -84,17 +85,22 @@ class Intake:
             for operand, source in enumerate(self._job.spec.inputs)
         ]
 
-    def stage(self, folder: Path, codec: LineCodec) -> None:
-        """Write the first step's input: the local files' tiles, and the remote files' names."""
+    def stage(self, folder: Path, codec: LineCodec) -> Account:
+        """Write the first step's input, and return its account.
+
+        That input is the local files' tiles, and the remote files' names.
+        """
         folder.mkdir(parents=True)
+        account = Account()
         # Runners start a mapper for each file, however small.
         for number in range(min(len(self.remote), _MOST_MAPPERS)):
             places = self.remote[number::_MOST_MAPPERS]
             names = (Packet(_FILE, {"place": place}) for place in places)
-            write_part(folder / f"part-files-{number:05}", codec, names)
+            account += write_part(folder / f"part-files-{number:05}", codec, names)
         if self._local and self._job.spec.plan is not None:
             tiles = (packet for place in self._local for packet in self._tile(place))
-            write_part(folder / "part-tiles", codec, tiles)
+            account += write_part(folder / "part-tiles", codec, tiles)
+        return account
 
     def _scanned_surveys(self, scan_output: Path) -> dict[Place, Any]:
         """Read the surveys that the scan's tasks made, and pass on their warnings and errors."""

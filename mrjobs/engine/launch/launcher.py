@@ -7,31 +7,32 @@ import logging
 import secrets
 import time
 from argparse import Namespace
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, Protocol
+from typing import Any, Protocol
 
 from mrjob.conf import combine_jobconfs
 from mrjob.runner import MRJobRunner
 from mrjob.step import StepFailedException
 
 from mrjobs.engine.launch import publishing, reporting
+from mrjobs.engine.launch.audit import Records, read_account
 from mrjobs.engine.launch.checkpoint import Checkpoint, Position, ResumableJob
+from mrjobs.engine.launch.delivery import Delivery, FinishedJob
 from mrjobs.engine.launch.failures import task_failure
 from mrjobs.engine.launch.progress import progress, show_messages
 from mrjobs.engine.launch.settings import packaged_options
-from mrjobs.engine.steps.notes import StepNotes
 from mrjobs.engine.steps.schedule import Schedule
+from mrjobs.engine.steps.trailers import Counters
 from mrjobs.errors import InputError, NoAnswerError
-from mrjobs.formats.records.packets import ARRAY_FOLDER, LineCodec, Packet, part_files, read_part
-from mrjobs.formats.results.answer import Answer, AnswerLine
-from mrjobs.formats.results.manifest import ANSWER, Manifest
+from mrjobs.formats.records.packets import ARRAY_FOLDER, LineCodec
+from mrjobs.formats.results.answer import Answer
 from mrjobs.formats.results.result import Result
 from mrjobs.formats.results.saving import check_destination, save
 from mrjobs.formats.results.text_output import result_lines
-from mrjobs.formats.storage.stores import Storage, as_uri, is_remote, local_path, scheme
+from mrjobs.formats.storage.stores import Storage, as_uri, is_remote, local_path
 from mrjobs.formats.storage.whole_files import check_writable
 
 log = logging.getLogger("mrjobs")
@@ -43,28 +44,24 @@ _MAIN = "rounds"
 _EXPLANATION = "explanation"
 
 
-class LaunchedJob(reporting.PlannedJob, ResumableJob, Protocol):
+class LaunchedJob(reporting.PlannedJob, ResumableJob, FinishedJob, Protocol):
     """This is what the launcher needs of a job."""
-
-    RESULT_KIND: ClassVar[str]
 
     def plan_from(self, scan_output: Path | None) -> None: ...
 
     def explanation(self) -> Any: ...
-
-    def manifest(self) -> Manifest: ...
-
-    def collect(self, packets: Iterable[Packet]) -> Iterable[AnswerLine]: ...
 
 
 class Launcher(MRJobRunner):
     """The launcher is mixed into mrjob's runners, which fill in `_workspace` and `_execute`."""
 
     _ran_job: bool
+    _records: Records  # the last finished step's output, or the first step's input
+    _delivery: Delivery
 
     def __init__(self, job: LaunchedJob, **options: Any) -> None:
         self._job = job
-        self._step_counters: list[dict[str, dict[str, int]]] = []
+        self._step_counters: list[Counters] = []
         self._position = Position()
         self._checkpoint: Checkpoint | None = None
         self._is_delivered = False  # once the user has the result, no checkpoint is needed
@@ -132,9 +129,11 @@ class Launcher(MRJobRunner):
             output = self._compute()
         finally:
             self._release()
-        if job.RESULT_KIND == ANSWER:
-            output = self._collect(output)
-        self._output_dir = self._publish(output) if job.options.output_dir else output
+        self._delivery = Delivery(job, output, self._local_folder)
+        if job.options.output_dir:
+            destination = self._destination(job.options.output_dir).rstrip("/")
+            self._delivery.publish(destination, keep_output=self._checkpoint is not None)
+        self._output_dir = self._delivery.location
         self._ran_job = True
         if job.options.save:
             save(self.result, job.options.save, job.options.dtype)
@@ -157,7 +156,7 @@ class Launcher(MRJobRunner):
         """Record that the user has the result, so that its checkpoint may go."""
         self._is_delivered = True
 
-    def counters(self) -> list[dict[str, dict[str, int]]]:
+    def counters(self) -> list[Counters]:
         """Return the counters of each step that ran."""
         return list(self._step_counters)
 
@@ -172,15 +171,16 @@ class Launcher(MRJobRunner):
         finally:
             super().cleanup(mode)
 
-    def _compute(self) -> str:
-        """Run every round that is left, and say where the last one's output is."""
+    def _compute(self) -> Records:
+        """Run every round that is left, and return the last one's output."""
         job = self._job
         resumed = None
         if job.options.work_dir:
             self._checkpoint = Checkpoint(job, self._destination(job.options.work_dir))
             resumed = self._checkpoint.open()
         if job.spec.plan is None:
-            job.plan_from(self._on_local_disk(self._run_steps(_SURVEY), "surveys"))
+            with self._run_steps(_SURVEY).opened(self._local_folder / "surveys") as surveys:
+                job.plan_from(surveys)
         log.info("%s", job.describe_input())
         if not resumed and not job.options.force:
             refusal = reporting.refusal(job)
@@ -198,14 +198,15 @@ class Launcher(MRJobRunner):
                 self._run_steps(_EXPLANATION)  # which raises a fuller error
             raise
 
-    def _run_steps(self, phase: str, resumed: Position | None = None) -> str:
-        """Run the job's steps as they now stand, and say where the last one's output is."""
+    def _run_steps(self, phase: str, resumed: Position | None = None) -> Records:
+        """Run the job's steps as they now stand, and return the last one's output."""
         steps = self._job.schedule
         checkpoint = self._checkpoint if phase == _MAIN else None
         self._steps = [step.description(number) for number, step in enumerate(steps)]
         self._write_spec(phase, checkpoint)
         self._prepare()
-        position = resumed or Position(0, self._stage_input(phase), self._position.messages)
+        self._records = self._resumed_output(resumed) if resumed else self._stage_input(phase)
+        position = resumed or Position(messages=self._position.messages)
         self._position = position
         is_watched = bool(checkpoint or self._job.options.report)
         with progress(steps, self._job.spec.budget) as show:
@@ -214,12 +215,20 @@ class Launcher(MRJobRunner):
                 numbers = range(first, first + 1) if is_watched else self._slice_from(steps, first)
                 for number in numbers:
                     show(number)
-                self._run_slice(numbers, self._output_for(phase, numbers[-1], checkpoint))
-                if checkpoint:
-                    checkpoint.record(position)
-                if not self._step_output_dir:
-                    self._free(self._slice_input)
-        return position.output
+                with self._records.blamed():
+                    self._run_slice(numbers, self._output_for(phase, numbers[-1], checkpoint))
+                with self._records.blamed():
+                    self._leave_slice(checkpoint)
+        return self._records
+
+    def _leave_slice(self, checkpoint: Checkpoint | None) -> None:
+        """Record the new position, and free the input of the slice that has just run."""
+        if checkpoint:
+            # If the output is not whole, the older checkpoint stays, to make it again from.
+            self._records.check_with_arrays(self._job.spec.array_folder)
+            checkpoint.record(self._position)
+        if not self._step_output_dir:
+            self._free(self._slice_input)
 
     def _output_for(self, phase: str, number: int, checkpoint: Checkpoint | None) -> str:
         if checkpoint:  # a killed launcher's Hadoop job may still be writing this round
@@ -231,20 +240,22 @@ class Launcher(MRJobRunner):
         job = self._job
         position = self._position
         start = time.monotonic()
-        self._slice_input = position.output
+        self._slice_input = self._records.location
         self._slice_output = output
         try:
             self._execute(numbers)
         except StepFailedException as error:
             titles = {number: job.schedule[number].title for number in numbers}
             raise task_failure(titles, error.reason, job.storage, job.spec.error_folder) from None
-        notes = StepNotes(self._step_counters[-1], job.storage[output], output)
+        title = f"the output of round {numbers.stop}"
+        self._records, notes = self._records.settle(title, output, self._step_counters[-1])
         if job.options.report:
             position.usages.append(notes.usage(numbers.stop, round(time.monotonic() - start, 3)))
         verdict = job.schedule[numbers[-1]].verdict
         skipped = verdict(notes) if verdict else 0
         position.next_step = numbers.stop + skipped
         position.output = output
+        position.account = self._records.account
         messages = notes.messages(position.messages)
         position.messages |= messages
         show_messages(messages)
@@ -267,65 +278,30 @@ class Launcher(MRJobRunner):
         self._working_dir_mgr.add(**argument)
         self._extra_args = ["--run-spec", argument]
 
-    def _stage_input(self, phase: str) -> str:
-        """Write the first step's input where tasks can read it, and say where that is."""
-        folder = self._local_folder / f"{phase}-input"
-        arrays = self._job.spec.array_folder
-        codec = LineCodec(Path(arrays), "input") if arrays else LineCodec()
-        self._job.intake.stage(folder, codec)
-        if not is_remote(self._workspace):
-            return str(folder)
-        location = f"{self._workspace}/{folder.name}"
-        self._job.storage[location].put(folder, location)
-        self._job.storage[str(folder)].remove(str(folder))
-        return location
-
-    def _on_local_disk(self, location: str, name: str) -> Path:
-        """Return a directory's local path. A remote one is first fetched, under `name`."""
-        if not is_remote(location):
-            return local_path(location)
-        self._job.storage[location].get(location, self._local_folder / name)
-        return self._local_folder / name
-
-    def _collect(self, output: str) -> str:
-        """Put together the last round's parts of an answer, and say where the whole is."""
-        parts = part_files(self._on_local_disk(output, "parts"))
-        rows = self._job.collect(packet for part in parts for packet in read_part(part))
-        Answer(list(rows)).write(self._local_folder / "answer")
-        return str(self._local_folder / "answer")
-
-    def _publish(self, output: str) -> str:
-        """Make the last round's output the result directory of `-o`, and say where that is."""
+    def _stage_input(self, phase: str) -> Records:
+        """Write the first step's input where tasks can read it."""
         job = self._job
-        scratch = self._local_folder
-        destination = self._destination(job.options.output_dir).rstrip("/")
-        store = job.storage[destination]
-        manifest = job.manifest()
-        if is_remote(output) and scheme(output) == scheme(destination):
-            keep = self._checkpoint is not None
-            publishing.publish_within(store, output, destination, manifest, scratch, keep)
-        else:
-            parts = self._on_local_disk(output, "relayed")
-            arrays = Path(job.spec.array_folder or "")
-            publishing.publish_from_disk(store, parts, arrays, destination, manifest, scratch)
-        log.info("the result is in %s", destination)
-        return destination
+        folder = self._local_folder / f"{phase}-input"
+        arrays = job.spec.array_folder
+        codec = LineCodec(Path(arrays), "input") if arrays else LineCodec()
+        account = job.intake.stage(folder, codec)
+        location = str(folder)
+        if is_remote(self._workspace):
+            location = f"{self._workspace}/{folder.name}"
+            job.storage[location].put(folder, location)
+            job.storage[str(folder)].remove(str(folder))
+        return Records("the input of round 1", location, account, job.storage)
+
+    def _resumed_output(self, position: Position) -> Records:
+        """Return a checkpoint's records, which its checksums have just shown to be unchanged."""
+        storage = self._job.storage
+        account = position.account or read_account(position.output, storage)
+        return Records("the checkpoint's last round", position.output, account, storage)
 
     @cached_property
     def result(self) -> Result | Answer:
         """Return the finished result, on local disk."""
-        job = self._job
-        folder = self._on_local_disk(self._output_dir, "result")
-        if job.RESULT_KIND == ANSWER:
-            return Answer.read(folder)
-        arrays = None if job.options.output_dir else job.spec.array_folder
-        return Result.open(
-            job.manifest(),
-            folder,
-            Path(arrays or folder / ARRAY_FOLDER),
-            self._local_folder / "spool",
-            job.spec.budget.memory_bytes,
-        )
+        return self._delivery.open()
 
     # What follows redirects mrjob's own machinery.
 

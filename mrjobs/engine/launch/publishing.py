@@ -5,10 +5,11 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
+from mrjobs.engine.launch.audit import Records, UnaccountedError
 from mrjobs.errors import InputError, RunError
 from mrjobs.formats.records.packets import ARRAY_FOLDER, part_files, referenced_files
 from mrjobs.formats.results.manifest import MANIFEST_NAME, Manifest
-from mrjobs.formats.storage.stores import Store, file_checksum, is_remote
+from mrjobs.formats.storage.stores import Store, file_checksum, is_remote, local_path
 from mrjobs.formats.storage.whole_files import nearest_existing, unfinished_beside
 
 
@@ -23,21 +24,27 @@ def check_output_dir(destination: str, store: Store) -> None:
 
 
 def publish_within(
-    store: Store, output: str, destination: str, manifest: Manifest, scratch: Path, keep: bool
+    output: Records, destination: str, manifest: Manifest, scratch: Path, keep: bool
 ) -> None:
     """Publish an output that is in the same remote store. With `keep` it is copied, not moved."""
+    store = output.storage[destination]
     _refuse_intruder(destination, store)
-    parts = store.list(f"{store.literal(output)}/part-*")
-    store.move(output, destination, keep)
+    store.move(output.location, destination, keep)
+    try:
+        parts = output.moved_to(destination).check()
+    except UnaccountedError:
+        store.remove(destination)  # it holds only what was just moved there
+        raise
     files = {Path(part).name: parts[part] for part in sorted(parts)}
     replace(manifest, files=files).write(scratch / MANIFEST_NAME)
     store.put(scratch / MANIFEST_NAME, f"{destination}/{MANIFEST_NAME}")
 
 
 def publish_from_disk(
-    store: Store, output: Path, arrays: Path, destination: str, manifest: Manifest, scratch: Path
+    output: Records, arrays: str | None, destination: str, manifest: Manifest, scratch: Path
 ) -> None:
     """Publish an output that is on local disk, with its array files, to any store."""
+    store = output.storage[destination]
     _refuse_intruder(destination, store)
     if is_remote(destination):
         manifest = _gather(output, arrays, scratch / "published", manifest)
@@ -65,19 +72,23 @@ def _refuse_intruder(destination: str, store: Store) -> None:
         raise RunError(f"-o {destination}: something else has written there during the run")
 
 
-def _gather(output: Path, arrays: Path, folder: Path, manifest: Manifest) -> Manifest:
-    """Link or copy the parts and their arrays into `folder`, and list them in the manifest."""
-    parts = part_files(output)
+def _gather(output: Records, arrays: str | None, folder: Path, manifest: Manifest) -> Manifest:
+    """Link or copy the parts and their arrays into `folder`, check them, and list them."""
+    output.check_with_arrays(arrays)
+    parts = part_files(local_path(output.location))
     sources = {part.name: part for part in parts}
-    sources |= {f"{ARRAY_FOLDER}/{name}": arrays / name for name in sorted(referenced_files(parts))}
+    if arrays:
+        for name in sorted(referenced_files(parts)):
+            sources[f"{ARRAY_FOLDER}/{name}"] = Path(arrays, name)
     for name, source in sources.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         try:
             os.link(source, folder / name)
         except OSError:  # another file system, or one without links
             shutil.copyfile(source, folder / name)
+    output.moved_to(folder).check_with_arrays(folder / ARRAY_FOLDER if arrays else None)
     return replace(
         manifest,
-        files={name: source.stat().st_size for name, source in sources.items()},
-        checksums={name: file_checksum(source) for name, source in sources.items()},
+        files={name: (folder / name).stat().st_size for name in sources},
+        checksums={name: file_checksum(folder / name) for name in sources},
     )

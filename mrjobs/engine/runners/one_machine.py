@@ -46,6 +46,10 @@ class OneMachineRunner(Launcher, SimMRJobRunner):
     def _execute(self, numbers: range) -> None:
         [number] = numbers
         self._counters: dict[int, dict[str, dict[str, int]]] = {number: {}}
+        for stale in part_files(
+            Path(self._slice_output)
+        ):  # of a run into the same --step-output-dir
+            stale.unlink()
         self._run_step(self._get_step(number), number)
         self._step_counters.append(self._counters[number])
         shutil.rmtree(self._step_dir(number))  # mrjob would keep four copies of the step's data

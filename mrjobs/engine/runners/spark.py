@@ -19,7 +19,8 @@ from mrjob.util import cmd_line
 
 from mrjobs.engine.runners.cluster import ClusterRunner
 from mrjobs.engine.steps.schedule import Schedule
-from mrjobs.errors import InputError
+from mrjobs.engine.steps.trailers import Counters
+from mrjobs.errors import InputError, RunError
 from mrjobs.formats.storage.stores import as_uri
 
 log = logging.getLogger("mrjobs")
@@ -92,8 +93,18 @@ class SparkRunner(ClusterRunner, SparkMRJobRunner):
                 raise
         if driver.returncode:
             raise StepFailedException("\n".join(complaints) or "spark-submit failed; -v shows why")
-        totals = self._on_local_disk(counters, os.path.basename(counters)) / "part-00000"
-        self._step_counters += json.loads(totals.read_bytes())
+        self._step_counters += self._saved_counters(counters, len(numbers))
+
+    def _saved_counters(self, location: str, steps: int) -> list[Counters]:
+        """Read each step's counters. If they are lost, the trailers say all that they did."""
+        copy = self._local_folder / "counters.json"
+        try:
+            self._job.storage[location].get(f"{location}/part-00000", copy)
+            return list(json.loads(copy.read_bytes()))
+        except (RunError, OSError, ValueError):
+            return [{} for _ in range(steps)]
+        finally:
+            copy.unlink(missing_ok=True)
 
     def _driver_arguments(self, numbers: range, counters: str) -> list[str]:
         settings = (ClusterRunner._jobconf_for_step(self, number) for number in numbers)

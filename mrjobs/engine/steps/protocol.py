@@ -2,7 +2,8 @@
 
 from functools import lru_cache
 
-from mrjobs.formats.records.packets import LineCodec, Packet
+from mrjobs.formats.records.ledger import Ledger
+from mrjobs.formats.records.packets import TRAILER, LineCodec, Packet, line_value
 
 _SUFFIX_LENGTH = 4  # in base 31: enough for 460,000 reducers
 
@@ -38,17 +39,26 @@ def machine_of(key: bytes) -> int:
 
 
 class PacketProtocol:
-    """Keys are machine numbers on the way to reducers, and packets' names on the way out."""
+    """The protocol reads and writes a task's lines, and enters each in its ledger.
 
-    def __init__(self, codec: LineCodec, reducers: int = 1) -> None:
+    Keys are machine numbers on the way to reducers, and packets' names on the way out.
+    """
+
+    def __init__(self, codec: LineCodec, ledger: Ledger, reducers: int = 1) -> None:
         self._codec = codec
+        self._ledger = ledger
         self._reducers = reducers
 
     def read(self, line: bytes) -> tuple[bytes, Packet]:
         """Return a line's key and packet."""
-        return self._codec.read(line)
+        key, packet = self._codec.read(line)
+        self._ledger.receive(line_value(line, packet))
+        return key, packet
 
     def write(self, key: int | str, packet: Packet) -> bytes:
         """Return the line for a machine's number or a name, and a packet."""
         spelled = key.encode() if isinstance(key, str) else spell_key(key, self._reducers)
-        return self._codec.write(spelled, packet)
+        line = self._codec.write(spelled, packet)
+        if packet.name != TRAILER:
+            self._ledger.send(line)
+        return line

@@ -6,16 +6,18 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext, redirect_stderr
+from functools import cached_property
 from pathlib import Path
 from typing import Any, BinaryIO, cast
 
 from mrjob.job import MRJob
 
-from mrjobs.engine.steps.notes import with_trailer
 from mrjobs.engine.steps.protocol import PacketProtocol
 from mrjobs.engine.steps.round import Scan
 from mrjobs.engine.steps.schedule import Schedule
 from mrjobs.engine.steps.spec import RunSpec
+from mrjobs.engine.steps.trailers import with_balance, with_trailer
+from mrjobs.formats.records.ledger import Ledger
 from mrjobs.formats.records.packets import TRAILER, LineCodec, Packet
 
 _LONGEST_SILENCE_SECONDS = 30
@@ -39,23 +41,28 @@ class TaskSide(MRJob):
         prefix = task if self._is_last_phase(step_num, step_type) else None
         codec = LineCodec(Path(folder), prefix) if folder else LineCodec()
         reducers = int(os.environ.get("mapreduce_job_reduces", 1))  # noqa: SIM112
-        protocol = PacketProtocol(codec, max(1, reducers))
+        protocol = PacketProtocol(codec, self._ledger, max(1, reducers))
         return protocol.read, protocol.write
 
     def map_pairs(self, pairs: Pairs, step_num: int = 0) -> Pairs:
         """Run a step's mapper on all but the trailers of the step before."""
-        records = ((key, packet) for key, packet in pairs if packet.name != TRAILER)
-        output: Pairs = super().map_pairs(records, step_num)
+        output: Pairs = super().map_pairs(_without_trailers(pairs), step_num)
         if self._is_last_phase(step_num, "mapper"):
             return self._with_trailer(output)
-        return output
+        return with_balance(output, self._ledger)
 
     def reduce_pairs(self, pairs: Pairs, step_num: int = 0) -> Pairs:
         """Run a step's reducer, and end its output with a trailer."""
-        return self._with_trailer(super().reduce_pairs(pairs, step_num))
+        return self._with_trailer(super().reduce_pairs(_without_trailers(pairs), step_num))
+
+    @cached_property
+    def _ledger(self) -> Ledger:
+        """Return this task's ledger. Every runner makes a new job for each task."""
+        return Ledger()
 
     def _with_trailer(self, output: Pairs) -> Pairs:
-        return with_trailer(output, self.increment_counter, bool(self.spec.options["report"]))
+        is_measured = bool(self.spec.options["report"])
+        return with_trailer(output, self._ledger, self.increment_counter, is_measured)
 
     def _is_last_phase(self, step_num: int, step_type: str) -> bool:
         return step_type == "reducer" or isinstance(self.schedule[step_num], Scan)
@@ -67,6 +74,11 @@ class TaskSide(MRJob):
             return
         with _text_stderr(), heartbeat(self.set_status):
             super().execute()
+
+
+def _without_trailers(pairs: Pairs) -> Pairs:
+    """Leave out the trailers, whose balances the protocol has entered in the ledger."""
+    return ((key, packet) for key, packet in pairs if packet.name != TRAILER)
 
 
 def _text_stderr() -> Any:

@@ -12,15 +12,17 @@ import os
 import re
 import weakref
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from math import prod
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
 from mrjobs.errors import RunError
-from mrjobs.formats.storage.npy_writer import WriteBehind, start_npy
+from mrjobs.formats.records.ledger import Account, Ledger, fingerprint, record_value, sizes_digest
+from mrjobs.formats.storage.npy_writer import WriteBehind, npy_data_start, start_npy
 from mrjobs.kernels.arrays import Array
 
 try:
@@ -54,7 +56,7 @@ class ArrayText:
 
 @dataclass(frozen=True, slots=True)
 class ArrayFile:
-    """This is an array in a file: at `offset`, or else at the file's end, as in a .npy."""
+    """This is an array in a file: at `offset`, or else in a .npy that a task wrote."""
 
     dtype: str
     shape: tuple[int, ...]
@@ -63,19 +65,46 @@ class ArrayFile:
 
     def load(self) -> Array:
         """Map the array. Its pages leave this process's memory when the array is dropped."""
-        count = prod(self.shape)
-        size = count * np.dtype(self.dtype).itemsize
-        with open(self.path, "rb") as file:
-            start = self.offset
-            if start is None:
-                start = file.seek(0, os.SEEK_END) - size
-            if start < 0:
-                raise RunError(f"{self.path} is truncated")
+        with self._opened() as (file, start):
             skipped = start % mmap.ALLOCATIONGRANULARITY
             pages = mmap.mmap(
-                file.fileno(), skipped + size, access=mmap.ACCESS_READ, offset=start - skipped
+                file.fileno(),
+                skipped + self._size_bytes,
+                access=mmap.ACCESS_READ,
+                offset=start - skipped,
             )
-        return np.frombuffer(pages, self.dtype, count, skipped).reshape(self.shape)
+        return np.frombuffer(pages, self.dtype, prod(self.shape), skipped).reshape(self.shape)
+
+    def check(self) -> None:
+        """Raise RunError if the file is missing, or if a .npy is not as long as its array."""
+        with self._opened():
+            pass
+
+    @property
+    def _size_bytes(self) -> int:
+        return prod(self.shape) * np.dtype(self.dtype).itemsize
+
+    @contextmanager
+    def _opened(self) -> Iterator[tuple[BinaryIO, int]]:
+        """Give the open file, and where the array starts in it."""
+        try:
+            with open(self.path, "rb") as file:
+                if self.offset is not None:
+                    yield file, self.offset
+                    return
+                start = npy_data_start(file)
+                excess = file.seek(0, os.SEEK_END) - start - self._size_bytes
+                if excess:
+                    raise self._error("is cut short" if excess < 0 else "is too long")
+                yield file, start
+        except FileNotFoundError:
+            raise self._error("is missing") from None
+
+    def _error(self, finding: str) -> RunError:
+        return RunError(
+            f"the array file {self.path} {finding}; check that the disk is not full and that "
+            "nothing else changes files there, and run the job again"
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -176,10 +205,25 @@ def _write_npy(path: str, array: Array) -> None:
     os.replace(unfinished, path)
 
 
-def trailer(packets_written: int, notes: dict[str, Any], usage: list[int] | None = None) -> Packet:
-    """Return a task's last record, which proves its output whole and holds its notes."""
-    measured = {"usage": usage} if usage else {}
-    return Packet(TRAILER, {"packets": packets_written, "notes": notes, **measured})
+def trailer(ledger: Ledger, notes: dict[str, Any], usage: list[int] | None = None) -> Packet:
+    """Return a part's last record, which accounts for the others and holds the task's notes."""
+    fields = {
+        "packets": ledger.records_written,
+        "bytes": ledger.bytes_written,
+        "share": ledger.share,
+        "balance": ledger.balance,
+        "notes": notes,
+    }
+    if usage:
+        fields["usage"] = usage
+    return Packet(TRAILER, fields)
+
+
+def line_value(line: bytes, packet: Packet) -> int:
+    """Return what a line adds to a run's total. A trailer of release 0.1.0 adds nothing."""
+    if packet.name == TRAILER:
+        return int(packet.fields.get("balance", 0))
+    return record_value(line)
 
 
 def part_files(directory: Path) -> list[Path]:
@@ -187,14 +231,29 @@ def part_files(directory: Path) -> list[Path]:
     return sorted(directory.glob("part-*"))
 
 
-def write_part(path: Path, codec: LineCodec, packets: Iterable[Packet]) -> None:
-    """Write packets and then a trailer, as a task would."""
-    count = 0
+def write_part(path: Path, codec: LineCodec, packets: Iterable[Packet]) -> Account:
+    """Write packets and then a trailer, as a task would, and return the part's account."""
+    ledger = Ledger()
+    ledger.receive(fingerprint(path.name.encode()))  # any share will do that no other part has
     with path.open("wb") as part:
         for packet in packets:
-            part.writelines((codec.write(packet.name.encode(), packet), b"\n"))
-            count += 1
-        part.writelines((codec.write(TRAILER.encode(), trailer(count, {})), b"\n"))
+            line = codec.write(packet.name.encode(), packet)
+            ledger.send(line)
+            part.writelines((line, b"\n"))
+        part.writelines((codec.write(TRAILER.encode(), trailer(ledger, {})), b"\n"))
+        return Account(ledger.share, sizes_digest([part.tell()]))
+
+
+def summed_account(parts: list[Path]) -> Account:
+    """Return the account of these parts as they are, from the values of all their lines."""
+    codec = LineCodec()
+    ledger = Ledger()
+    for part in parts:
+        with part.open("rb") as lines:
+            for line in lines:
+                record = line.rstrip(b"\r\n")
+                ledger.receive(line_value(record, codec.read(record)[1]))
+    return Account(ledger.share, sizes_digest(part.stat().st_size for part in parts))
 
 
 def read_part(path: Path, array_folder: Path | None = None) -> Iterator[Packet]:
@@ -217,6 +276,15 @@ def read_part(path: Path, array_folder: Path | None = None) -> Iterator[Packet]:
 def referenced_files(parts: list[Path]) -> set[str]:
     """Return the names of the array files that these parts need."""
     return _files_of(packet for part in parts for packet in read_part(part))
+
+
+def check_array_files(parts: list[Path], array_folder: Path) -> None:
+    """Raise RunError unless every array file that these parts need is whole."""
+    for part in parts:
+        for packet in read_part(part, array_folder):
+            for array in packet.arrays:
+                if isinstance(array, ArrayFile):
+                    array.check()
 
 
 def shuffled_files(reducer_input: Path) -> set[str]:

@@ -13,6 +13,8 @@ TAIL_BYTES = 1024  # as much as `hadoop fs -tail` gives
 class Store(ABC):
     """A store holds files: on local disk, on HDFS or on S3."""
 
+    is_slow_to_call = False  # whether a call for each of many files is too dear
+
     @abstractmethod
     def list(self, pattern: str) -> dict[str, int]:
         """Return the size of every file that is, matches, or lies below `pattern`."""

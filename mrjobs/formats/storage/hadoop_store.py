@@ -22,6 +22,8 @@ _LISTED_FILE = re.compile(r"^-\S+ +\S+ +.*? (\d+) \d{4}-\d\d-\d\d \d\d:\d\d (.*)
 class HadoopStore(Store):
     """This store runs `hadoop fs`. Every call starts a JVM, which takes a second or two."""
 
+    is_slow_to_call = True
+
     def __init__(self, shell: list[str]) -> None:
         self._shell = shell
 

@@ -7,12 +7,21 @@ from typing import IO, Any
 import numpy as np
 
 _WORTH_A_THREAD_BYTES = 2**20
+# A .npy file of version 1.0 starts with these, and then with its header's length.
+_MAGIC_BYTES = 8
+_LENGTH_BYTES = 2
 
 
 def start_npy(file: IO[bytes], dtype: np.dtype[Any], shape: tuple[int, ...]) -> None:
     """Write the header of a .npy file, which the array's bytes must follow."""
     header = {"descr": dtype.str, "fortran_order": False, "shape": shape}
     np.lib.format.write_array_header_1_0(file, header)
+
+
+def npy_data_start(file: IO[bytes]) -> int:
+    """Read the first bytes of a file that `start_npy` began, and return where its array starts."""
+    first_bytes = file.read(_MAGIC_BYTES + _LENGTH_BYTES)
+    return _MAGIC_BYTES + _LENGTH_BYTES + int.from_bytes(first_bytes[_MAGIC_BYTES:], "little")
 
 
 class WriteBehind:
