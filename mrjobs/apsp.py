@@ -10,6 +10,7 @@ from mrjobs.engine.steps.round import Round
 from mrjobs.engine.steps.schedule import Loop
 from mrjobs.errors import InputError
 from mrjobs.formats.graphs.graph_input import Graph
+from mrjobs.formats.graphs.named.attributed import other_labels_option
 from mrjobs.formats.results.manifest import ANSWER, MINPLUS_MATRIX, Manifest
 from mrjobs.formats.results.saving import SUFFIXES
 from mrjobs.formats.values.numbers import NumberFormat, is_number
@@ -139,10 +140,13 @@ def _vertices(option: str, texts: list[str] | None, graph: Graph) -> list[int] |
         raise InputError(f"{option}: names no vertex")
     unknown = [label for label in labels if label not in number_of_label]
     if unknown:
-        raise InputError(
+        message = (
             f"{option}: the graph has no vertex {unknown[0]!r}; its labels are like "
             f"{graph.vertices[0]!r}"
         )
+        if labels_option := other_labels_option(graph.description):
+            message += f", and {labels_option} gives others"
+        raise InputError(message)
     return sorted({number_of_label[label] for label in labels})
 
 

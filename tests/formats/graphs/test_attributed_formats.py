@@ -118,7 +118,7 @@ def test_labels_are_the_ids_unless_an_attribute_is_named():
     write("g", NAMED)
     assert run("apsp", "g", "--labels", "name", "--sources", "Ely").distances["Ely", "Wye"] == "3"
     assert read("g").graph.vertices == ["x", "y", "z"]
-    assert "--labels name" in read("g").graph.description
+    run("apsp", "g", "--sources", "Ely").assert_refused("no vertex", "--labels name")
     run("apsp", "g", "--labels", "town").assert_refused("--labels takes id, name")
     write("g", NAMED.replace("Wye", "Ely"))
     run("apsp", "g", "--labels", "name").assert_refused("x and z share the name 'Ely'")

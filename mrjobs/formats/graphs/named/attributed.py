@@ -241,6 +241,12 @@ class AttributedSource(EdgeSource):
         return line_error(self.file, line, message) if line else self.error(message)
 
 
+def other_labels_option(description: str) -> str | None:
+    """Return the option that a graph's description offers for other labels, if it does."""
+    remark = re.search(r"labels are the ids, and (--labels .+?) gives others", description)
+    return remark[1] if remark else None
+
+
 def number_as_label(text: str) -> str:
     """Spell a number as a label: 7.0 and 07 are both 7."""
     text = text.strip()
