@@ -132,7 +132,8 @@ ALWAYS_INLINE int64_t count_among(const struct lists *lists, const uint32_t *lis
     int64_t count = 0;
     for (int64_t i = 0; i < length; i++) {
         marks[list[i]] = 1;
-        __builtin_prefetch(lists->heads + lists->starts[list[i]]);
+        if (list[i] >= lists->hubs)
+            __builtin_prefetch(lists->heads + lists->starts[list[i]]);
     }
     if (lists->hubs) {
         collect_hubs(lists, list, length, set);
