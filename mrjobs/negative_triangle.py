@@ -19,7 +19,7 @@ from mrjobs.planning.algebra.minplus import ProductPlan, plan_product
 from mrjobs.planning.graphs.squaring import rounding_error
 from mrjobs.planning.tiling import LEFT
 from mrjobs.rounds.graphs.cycles import witness_packets
-from mrjobs.rounds.graphs.negative_triangle import ADJACENCY, NO_CANDIDATE, NegativeTriangle
+from mrjobs.rounds.triangles.product_lightest import ADJACENCY, NO_CANDIDATE, NegativeTriangle
 
 __all__ = ["MRNegativeTriangle"]
 

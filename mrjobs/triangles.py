@@ -18,7 +18,7 @@ from mrjobs.kernels.grid import Patch
 from mrjobs.planning.algebra.matmul import RecursionPlan
 from mrjobs.planning.algebra.rings import exact_ring
 from mrjobs.planning.tiling import RESULT
-from mrjobs.rounds.graphs.triangles import NO_TRIANGLES, Triangles
+from mrjobs.rounds.triangles.product_count import NO_TRIANGLES, Triangles
 
 __all__ = ["MRTriangles"]
 

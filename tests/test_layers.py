@@ -15,6 +15,7 @@ ROOMS = [
     "api",
     "commands",
     "bases",
+    "rounds.triangles",
     "rounds.graphs",
     "rounds.lists",
     "rounds.algebra",

@@ -1,0 +1,1 @@
+"""The rounds of the jobs on triangles: by intersecting lists, or by a matrix product."""
