@@ -5,20 +5,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mrjobs.bases.graph import GraphJob
 from mrjobs.bases.scheme_option import add_scheme_option, plan_for_scheme
+from mrjobs.bases.triangle import TriangleJob
 from mrjobs.engine.steps.round import Round
+from mrjobs.errors import InputError
 from mrjobs.formats.graphs.graph_input import Graph, GraphOptions
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.patches import pack_patch
-from mrjobs.formats.results.manifest import ANSWER, Manifest
 from mrjobs.kernels.graphs.graph import edges_of
-from mrjobs.kernels.grid import Patch
+from mrjobs.kernels.grid import Grid, Patch
 from mrjobs.planning.algebra.matmul import RecursionPlan
 from mrjobs.planning.algebra.rings import exact_ring
 from mrjobs.planning.tiling import RESULT
+from mrjobs.planning.triangles.colours import ColourPlan, plan_colours
 from mrjobs.rounds.triangles.product_count import NO_TRIANGLES, Triangles
+from mrjobs.rounds.triangles.sparse_count import SparseTriangles
 
 __all__ = ["MRTriangles"]
 
@@ -27,13 +29,14 @@ _EDGES = "edges"
 
 @dataclass(frozen=True)
 class TrianglesPlan:
-    """The graph, and the plan of the product that counts its paths of two edges."""
+    """The graph, and the plan of one of the two algorithms."""
 
     graph: Graph
-    recursion: RecursionPlan
+    recursion: RecursionPlan | None = None  # of the product that counts the paths of two edges
+    sparse: ColourPlan | None = None
 
 
-class MRTriangles(GraphJob[TrianglesPlan]):
+class MRTriangles(TriangleJob[TrianglesPlan]):
     """The number of triangles in a graph, and one of them.
 
     GRAPH is read as for apsp. Direction, weights, self-loops and parallel edges are
@@ -44,7 +47,6 @@ class MRTriangles(GraphJob[TrianglesPlan]):
     """
 
     NAME = "triangles"
-    RESULT_KIND = ANSWER
     PLAN = TrianglesPlan
 
     def add_options(self) -> None:
@@ -58,28 +60,49 @@ class MRTriangles(GraphJob[TrianglesPlan]):
         unweighted = replace(options.edges, unweighted=True, weight=None)
         return replace(options, undirected=True, edges=unweighted)
 
-    def make_plan(self, problem: Graph) -> TrianglesPlan:
-        n = len(problem.vertices)
+    def requested_algorithm(self) -> str:
+        """Naming a scheme asks for the product."""
+        algorithm = super().requested_algorithm()
+        if self.options.scheme == "auto":
+            return algorithm
+        if algorithm == "sparse":
+            raise InputError("--scheme is for --algorithm product, not sparse; give only one")
+        return "product"
+
+    def plan_sparse(self, graph: Graph) -> TrianglesPlan:
+        sparse = plan_colours(len(graph.vertices), graph.first_edges[-1], self.spec.budget)
+        return TrianglesPlan(graph, sparse=sparse)
+
+    def plan_product(self, graph: Graph) -> TrianglesPlan:
+        n = len(graph.vertices)
         recursion = plan_for_scheme(
             self.options.scheme,
             (n, n, n),
-            problem.matrix.values.count,
+            graph.matrix.values.count,
             lambda levels: exact_ring(n, levels),
             self.spec.budget,
         )
-        return TrianglesPlan(problem, recursion)
+        return TrianglesPlan(graph, recursion)
 
     def describe_input(self) -> str:
         return self.plan.graph.description
 
     def describe_algorithm(self) -> str:
-        return self.plan.recursion.describe()
+        algorithm = self.plan.sparse or self.plan.recursion
+        assert algorithm
+        return algorithm.describe()
 
     def tile(self, operand: int, index: int, file: InputFile) -> Iterator[Packet]:
+        plan = self.plan
+        if plan.sparse:
+            return self.sparse_tiles(plan.graph, plan.sparse, None, index, file)
+        assert plan.recursion
+        return self._product_tiles(plan.recursion.grid(RESULT), index, file)
+
+    def _product_tiles(self, grid: Grid, index: int, file: InputFile) -> Iterator[Packet]:
         """Turn one file's edges into scattered entries above the diagonal."""
         if index == 0:
             yield NO_TRIANGLES
-        grid = self.plan.recursion.grid(RESULT)
         for patch in self.edge_patches(self.plan.graph, index, file, grid):
             ends, _ = edges_of(patch)
             ends = np.sort(ends, axis=0)
@@ -88,12 +111,11 @@ class MRTriangles(GraphJob[TrianglesPlan]):
             for cell in grid.cut(Patch(0, 0, np.ones(ends.shape[1], bool), ends)):
                 yield pack_patch(_EDGES, cell)
 
-    def rounds(self) -> list[Round]:
-        """Square the adjacency matrix's upper triangle, and sum the result over the edges."""
-        return Triangles(self.plan.recursion, _EDGES, self.plan.graph.vertices).rounds()
-
-    def manifest(self) -> Manifest:
-        return Manifest(self.RESULT_KIND)
+    def rounds_of(self, plan: TrianglesPlan) -> list[Round]:
+        if plan.sparse:
+            return SparseTriangles(plan.sparse, plan.graph.vertices).rounds()
+        assert plan.recursion
+        return Triangles(plan.recursion, _EDGES, plan.graph.vertices).rounds()
 
 
 if __name__ == "__main__":

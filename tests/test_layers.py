@@ -30,6 +30,7 @@ ROOMS = [
     "formats.records",
     "formats.values",
     "formats.storage",
+    "planning.triangles",
     "planning.graphs",
     "planning.lists",
     "planning.algebra",

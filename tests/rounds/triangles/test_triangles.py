@@ -22,6 +22,7 @@ def test_equals_brute_force_despite_loops_and_repeats(edges, scheme, size):
         write("g.txt", edge_text(edges)),
         "--format",
         "edges",
+        "--algorithm=product",
         "--scheme",
         scheme,
         *size,
@@ -29,7 +30,16 @@ def test_equals_brute_force_despite_loops_and_repeats(edges, scheme, size):
     assert found.rows == triangle_answer(edges)
 
 
-@pytest.mark.parametrize("options", ["", "--block-size 70", "--scheme winograd --block-size 70"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        "",
+        "--block-size 70",
+        "--algorithm product",
+        "--algorithm product --block-size 70",
+        "--scheme winograd --block-size 70",
+    ],
+)
 def test_a_sparse_graph(options):
     edges = random_edges(2, 130, 330)
     found = run("triangles", write("g.txt", edge_text(edges)), *options.split())
@@ -37,14 +47,17 @@ def test_a_sparse_graph(options):
     assert len(found.rows) == 2
 
 
-def test_a_complete_graph_as_a_matrix():
-    found = run("triangles", write("g.npy", np.full((600, 600), -0.5)), "--memory", "1M")
+@pytest.mark.parametrize("algorithm", ["sparse", "product"])
+def test_a_complete_graph_as_a_matrix(algorithm):
+    write("g.npy", np.full((600, 600), -0.5))
+    found = run("triangles", "g.npy", "--memory", "1M", "--algorithm", algorithm)
     assert found.rows == [["triangles", str(600 * 599 * 598 // 6)], ["vertices", "0", "1", "2"]]
 
 
 @pytest.mark.parametrize("text", ["a", "a a\n", "a b\nb c\nc d\nd a\n"])
 def test_none(text):
-    assert run("triangles", write("g.txt", text), "--block-size", 2).stdout == "triangles\t0\n"
+    found = run("triangles", write("g.txt", text), "--block-size", 2, "--algorithm", "product")
+    assert found.stdout == "triangles\t0\n"
 
 
 def test_the_answer_is_parsed_saved_and_stored():
