@@ -49,6 +49,10 @@ def has_distances(found):
     return {(u, v): d for u, v, d, *_ in found.rows} == as_printed(exact_distances(EDGES))
 
 
+def has_the_triangle(found):
+    return found.rows == TRIANGLE
+
+
 def square_case(is_right, *options):
     return lambda: ([write("a.npy", SQUARE), "--block-size", 3, *options], is_right)
 
@@ -118,9 +122,9 @@ def matmul():
     return arguments, lambda found: found.integers == python_product(a, b)
 
 
-def triangles():
+def triangles(algorithm):
     edges = [edge[:2] for edge in random_edges(1, 23, 90)]
-    arguments = [write("g.txt", edge_text(edges)), "--block-size", 12]
+    arguments = [write("g.txt", edge_text(edges)), "--block-size", 12, "--algorithm", algorithm]
     return arguments, lambda found: found.rows == triangle_answer(edges)
 
 
@@ -134,7 +138,8 @@ CASES = {
     ),
     "center": graph_case(EDGES, lambda found: found.rows == exact_center(exact_distances(EDGES))),
     "negative_cycle": graph_case(CYCLIC, lambda found: found.rows == TRIANGLE),
-    "negative_triangle": graph_case(CYCLIC, lambda found: found.rows == TRIANGLE),
+    "negative_triangle": graph_case(CYCLIC, has_the_triangle, "--algorithm", "sparse"),
+    "negative_triangle-product": graph_case(CYCLIC, has_the_triangle, "--algorithm", "product"),
     "lu": square_case(has_factors),
     "det": square_case(lambda found: np.isclose(float(found.rows[2][1]), np.linalg.det(SQUARE))),
     "inverse": square_case(lambda found: np.allclose(found.matrix @ SQUARE, np.eye(5))),
@@ -146,7 +151,8 @@ CASES = {
     "matmul": matmul,
     "minplus": minplus,
     "minplus-bounded": bounded,
-    "triangles": triangles,
+    "triangles": lambda: triangles("sparse"),
+    "triangles-product": lambda: triangles("product"),
 }
 MAIN_CASES = {"apsp", "matmul", "threesum"}
 # Starting a round takes seconds on any cluster, so each runs only these cases without --yarn.

@@ -42,7 +42,7 @@ DENSE = [
     "diameter graph.npy --algorithm squaring --largest-component",
     "center graph.npy --algorithm search",
     "negative_cycle cyclic.npy",
-    "negative_triangle cyclic.npy",
+    "negative_triangle cyclic.npy --algorithm product",
     "minplus a.npy a.npy",
     "minplus small.npy small.npy --algorithm bounded",
     "matmul a.npy a.npy --scheme classical",
@@ -62,10 +62,12 @@ DENSE = [
 BELOW_THE_PLAN = [
     "apsp graph.npy --algorithm zwick",
     "inverse a.npy --algorithm newton",
-    "triangles graph.npy",
+    "triangles graph.npy --algorithm product",
+    "triangles sparse.txt --algorithm sparse",
     "apsp sparse.txt --algorithm squaring --sources v1,v2 --paths",
     "apsp sparse.txt --algorithm floyd-warshall --undirected --unweighted",
-    "negative_triangle sparse.txt --undirected",
+    "negative_triangle sparse.txt --undirected --algorithm product",
+    "negative_triangle cyclic.npy --algorithm sparse",
 ]
 
 

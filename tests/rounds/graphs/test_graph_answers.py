@@ -105,7 +105,7 @@ def test_negative_cycles_and_triangles(edges, size, undirected, kernel):
         patch.setenv("MRJOBS_KERNEL", kernel)
         cycle, triangle = (
             run("negative_cycle", *options).rows,
-            run("negative_triangle", *options).rows,
+            run("negative_triangle", *options, "--algorithm", "product").rows,
         )
     if exact_distances(edges, undirected) is None:
         assert_cycle(cycle, edges, undirected)
