@@ -82,7 +82,8 @@ def npy_shape(file: InputFile) -> tuple[int, ...]:
 def read_npy(file: InputFile, entries: int, grid: Grid | None) -> Iterator[Patch]:
     """Yield patches of at most `entries` entries. With a `grid`, they end where its tiles do."""
     with open_bytes(file) as stream:
-        if not hasattr(stream, "raw"):  # compressed, so it cannot be read out of order
+        if not isinstance(getattr(stream, "raw", None), io.FileIO):
+            # A compressed file cannot be read out of order.
             with tempfile.NamedTemporaryFile(suffix=".npy") as copy:
                 _decompress(file, stream, copy)
                 plain_file = replace(file, location=copy.name, size=copy.tell())

@@ -9,6 +9,7 @@ import numpy as np
 
 from mrjobs.errors import InputError
 from mrjobs.formats.arrays.dense import read_npy, read_text_matrix
+from mrjobs.formats.arrays.matlab import mat_shape, read_mat
 from mrjobs.formats.arrays.matrix_market import MatrixMarket
 from mrjobs.formats.arrays.npz import read_npz, sparse_shape
 from mrjobs.formats.parsing.files import Input, InputFile
@@ -136,6 +137,8 @@ class MatrixReader:
             return MatrixMarket(file, parse_numbers).shape
         if form == "npz":
             return sparse_shape(file) or (0, 0)
+        if form == "mat":
+            return mat_shape(file)
         return 0, 0
 
     def read(self, file: InputFile, form: str, entries: int, grid: Grid | None) -> Iterator[Patch]:
@@ -190,6 +193,8 @@ class MatrixReader:
             return read_text_matrix(file, texts, self._parse)
         if form == "npy":
             return read_npy(file, entries, grid)
+        if form == "mat":
+            return read_mat(file, entries)
         return read_npz(file, entries, grid)
 
     def _read_stored(self, file: InputFile, stored: Manifest, entries: int) -> Iterator[Patch]:

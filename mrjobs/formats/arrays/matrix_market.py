@@ -3,7 +3,7 @@
 scipy reads them faster, but only whole, and a cluster's nodes need not have it.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ from mrjobs.formats.parsing.declared import check_declared_shape, counted, is_co
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import line_error, text_head
 from mrjobs.formats.parsing.text import Dialect, Parse, SplitLine, Table, split_lines, tables
-from mrjobs.formats.values.numbers import is_integer
+from mrjobs.formats.values.numbers import EXACT_IN_FLOAT64, Refuse, is_integer, is_number
 from mrjobs.formats.values.ring_numbers import parse_unsigned
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Patch
@@ -26,6 +26,7 @@ _VALUE_FIELDS = {
     "double": 1,
     "complex": 2,
 }
+_INTEGER_FIELDS = ("integer", "unsigned-integer")
 _MIRRORS: dict[str, Callable[[Array], Array] | None] = {
     "general": None,
     "symmetric": lambda values: values,
@@ -170,16 +171,43 @@ class MatrixMarket:
         field = self._banner.field
         if field == "pattern":
             return np.ones(len(table.lines), np.int64)
-        parse = parse_unsigned if field == "unsigned-integer" else self._parse
-        parts = table.numbers(slice(first, None), parse)
+        parts = table.numbers(slice(first, None), self._parse_field)
         if field == "complex":
-            return np.ascontiguousarray(parts.real, np.float64).view(np.complex128)[:, 0]
-        if field.endswith("integer") and parts.dtype.kind not in "iu":
-            for row, text in enumerate(table.fields[:, first].texts()):
-                if not is_integer(text):
-                    raise table.error(
-                        row, f"{text[:40]!r} is no integer; write `real` in the banner"
-                    )
-        if field in ("real", "double") and parts.dtype.kind == "i" and np.abs(parts).max() < 2**53:
-            return parts[:, 0].astype(np.float64)  # also where this batch has no point
-        return parts[:, 0]
+            return np.ascontiguousarray(parts, np.float64).view(np.complex128)[:, 0]
+        values = parts[:, 0]
+        if field in _INTEGER_FIELDS:
+            if values.dtype.kind not in "iu":
+                _refuse_fractions(table, first)
+            return values
+        if values.dtype.kind == "i" and np.abs(values).max() < EXACT_IN_FLOAT64:
+            return values.astype(np.float64)  # this batch happens to have no point
+        return values
+
+    def _parse_field(self, texts: Sequence[str], refuse: Refuse) -> Array:
+        """Parse values as the banner's field means them."""
+        if self._banner.field == "unsigned-integer":
+            return parse_unsigned(texts, refuse)
+        if self._banner.field == "integer":
+            return self._parse(texts, refuse)
+        try:
+            values = self._parse(texts, refuse)
+        except InputError:
+            values = self._parse(list(map(_as_python_float, texts)), refuse)
+        if values.dtype.kind == "c":
+            index = next(index for index, text in enumerate(texts) if not is_number(text))
+            raise refuse(index, f"{texts[index][:40]!r} is not a real number")
+        return values
+
+
+def _as_python_float(text: str) -> str:
+    """Respell a real value that is a whole number of any length, or has Fortran's exponent."""
+    if is_integer(text):
+        return f"{text}.0"
+    respelled = text.replace("D", "e").replace("d", "e")
+    return respelled if is_number(respelled) else text
+
+
+def _refuse_fractions(table: Table, column: int) -> None:
+    for row, text in enumerate(table.fields[:, column].texts()):
+        if not is_integer(text):
+            raise table.error(row, f"{text[:40]!r} is no integer; write `real` in the banner")

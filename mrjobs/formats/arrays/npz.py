@@ -1,4 +1,4 @@
-""".npz files: one dense matrix from numpy, or a CSR, CSC or COO matrix from scipy."""
+""".npz files: one dense matrix from numpy, or a sparse one from scipy's `save_npz`."""
 
 import errno
 import shutil
@@ -7,43 +7,46 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from mrjobs.errors import InputError, MRJobsError
 from mrjobs.formats.arrays.dense import read_npy
+from mrjobs.formats.arrays.sparse import in_batches, without_padding
 from mrjobs.formats.parsing.declared import check_declared_shape
 from mrjobs.formats.parsing.files import InputFile
+from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Grid, Patch
+
+_MOST_NAMES_SHOWN = 9
 
 
 def sparse_shape(file: InputFile) -> tuple[int, int] | None:
-    """The declared shape of a scipy matrix; None for anything else."""
+    """Return the declared shape of a scipy matrix, or None if the file holds anything else."""
     if not zipfile.is_zipfile(file.location):
         raise InputError(f"{file.name}: is not a valid .npz file: truncated, or compressed again")
     with _errors_explained(file), np.load(file.location, allow_pickle=False) as arrays:
         if not {"format", "shape", "data"} <= set(arrays):
             return None
-        rows, columns = arrays["shape"].tolist()
-        return check_declared_shape(file.name, rows, columns)
+        shape = arrays["shape"].tolist()
+        if len(shape) != 2:
+            raise InputError(f"{file.name}: has shape {tuple(shape)}; give it two dimensions")
+        return check_declared_shape(file.name, *shape)
 
 
 def read_npz(file: InputFile, entries: int, grid: Grid | None) -> Iterator[Patch]:
+    """Yield the file's one matrix, about `entries` entries at a time."""
     if shape := sparse_shape(file):
-        whole = _read_sparse(file, shape)
-        assert whole.positions is not None
-        step = max(1, entries // 4)
-        for start in range(0, len(whole.values), step):
-            part = slice(start, start + step)
-            yield Patch(0, 0, whole.values[part], whole.positions[:, part])
+        yield from in_batches(_read_sparse(file, shape), entries)
         return
     with tempfile.NamedTemporaryFile(suffix=".npy") as copy:
         with _errors_explained(file), zipfile.ZipFile(file.location) as archive:
             names = archive.namelist()
             if len(names) != 1:
+                shown = ", ".join(names[:_MOST_NAMES_SHOWN])
                 raise InputError(
-                    f"{file.name}: holds {len(names)} arrays ({', '.join(names[:9])}); "
-                    "save the matrix by itself"
+                    f"{file.name}: holds {len(names)} arrays ({shown}); save the matrix by itself"
                 )
             with archive.open(names[0]) as member:
                 shutil.copyfileobj(member, copy)
@@ -52,28 +55,51 @@ def read_npz(file: InputFile, entries: int, grid: Grid | None) -> Iterator[Patch
 
 
 def _read_sparse(file: InputFile, shape: tuple[int, int]) -> Patch:
+    """Return all the entries of a scipy matrix, scattered."""
     with _errors_explained(file), np.load(file.location, allow_pickle=False) as arrays:
-        form, values = arrays["format"].astype(str).item(), arrays["data"]
+        form = arrays["format"].astype(str).item()
+        values = arrays["data"]
         if form == "coo":
             places = arrays["coords"] if "coords" in arrays else [arrays["row"], arrays["col"]]
-        elif form in ("csr", "csc"):
-            starts = arrays["indptr"]
-            if starts[-1] != len(values):
-                raise ValueError("its index does not match its entries")
-            places = [np.repeat(np.arange(len(starts) - 1), np.diff(starts)), arrays["indices"]]
+        elif form == "csr":
+            places = [_expanded(arrays["indptr"], len(values)), arrays["indices"]]
+        elif form == "csc":
+            places = [arrays["indices"], _expanded(arrays["indptr"], len(values))]
+        elif form in ("bsr", "dia"):
+            entries = without_padding(_padded_matrix(form, values, arrays, shape))
+            values = entries.data
+            places = [entries.row, entries.col]
         else:
             raise InputError(f"{file.name}: is in scipy's {form} format; save matrix.tocsr()")
-        positions = np.array(places[::-1] if form == "csc" else places, np.int64)
-        if (
-            positions.shape != (2, *values.shape)
-            or ((positions < 0) | (shape <= positions.T).T).any()
-        ):
+        positions = np.array(places, np.int64)
+        if positions.shape != (2, *values.shape):
+            raise ValueError("its index does not match its entries")
+        if (positions < 0).any() or (positions >= np.reshape(shape, (2, 1))).any():
             raise ValueError("an entry lies outside the matrix")
     return Patch(0, 0, values, positions)
 
 
+def _expanded(starts: Array, count: int) -> Array:
+    """Return the row of each of `count` entries, given where each row's entries start."""
+    if starts[-1] != count:
+        raise ValueError("its index does not match its entries")
+    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+
+
+def _padded_matrix(form: str, values: Array, arrays: Any, shape: tuple[int, int]) -> Any:
+    """Rebuild a BSR or DIA matrix. The commoner formats do without the import of scipy."""
+    import scipy.sparse
+
+    if form == "dia":
+        return scipy.sparse.dia_array((values, arrays["offsets"]), shape=shape)
+    matrix = scipy.sparse.bsr_array((values, arrays["indices"], arrays["indptr"]), shape=shape)
+    matrix.check_format(full_check=True)
+    return matrix
+
+
 @contextmanager
 def _errors_explained(file: InputFile) -> Iterator[None]:
+    """Turn whatever a damaged archive causes into an error that names it."""
     try:
         yield
     except MRJobsError:

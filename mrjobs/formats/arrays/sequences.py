@@ -19,7 +19,7 @@ from mrjobs.formats.results.manifest import MATRIX
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Patch
 
-SEQUENCE_FORMATS = ("text", "npy", "npz", "mtx", "wav")
+SEQUENCE_FORMATS = ("text", "npy", "npz", "mtx", "wav", "mat")
 
 _COMPLEX_TITLES = re.compile(r"re(al)?( part)? im(ag(inary)?)?( part)?", re.IGNORECASE)
 
@@ -131,5 +131,7 @@ class SequenceReader:
                     f"{file.name}: has {channels} channel{'s' * (channels > 1)}; pick one with "
                     "--column N"
                 )
-            yield Run(start, frames[:, (self.column or 1) - 1].astype(np.float64))
+            samples = frames[:, (self.column or 1) - 1]
+            is_wide = samples.dtype.kind == "i" and samples.itemsize == 8
+            yield Run(start, samples.astype(np.int64 if is_wide else np.float64))
             start += len(frames)

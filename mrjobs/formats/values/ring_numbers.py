@@ -46,11 +46,12 @@ def parse_finite_numbers(texts: Sequence[str], refuse: Refuse) -> Array:
 
 
 def parse_unsigned(texts: Sequence[str], refuse: Refuse) -> Array:
-    """Return integers from 0 to 2^64 - 1, as uint64."""
+    """Return integers from 0 to 2^64 - 1: as int64 if that holds them, else as uint64."""
     for index, text in enumerate(texts):
         if not is_integer(text) or len(text) > _LONGEST_INTEGER or not 0 <= int(text) < 2**64:
             raise refuse(index, f"{text[:40]!r} is no unsigned integer of up to 64 bits")
-    return np.array(list(map(int, texts)), np.uint64)
+    integers = list(map(int, texts))
+    return np.array(integers, np.int64 if max(integers) < 2**63 else np.uint64)
 
 
 def is_complex(text: str) -> bool:
