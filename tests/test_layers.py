@@ -53,7 +53,7 @@ ELSEWHERE = {
     "__version__": "errors",
 }
 # These folders only group some files of a room, and imports may go both ways between them and it.
-ALCOVES = {"formats.graphs.named", "formats.graphs.tables"}
+ALCOVES = {"formats.arrays.text", "formats.graphs.named", "formats.graphs.tables"}
 
 
 def room_of(module):

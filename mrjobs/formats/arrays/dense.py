@@ -1,4 +1,4 @@
-"""Dense matrices, from .npy and from text, read a patch at a time."""
+"""Dense matrices, from .npy files, read a patch at a time."""
 
 import io
 import shutil
@@ -6,71 +6,20 @@ import tempfile
 import zlib
 from collections.abc import Iterator
 from dataclasses import replace
-from gzip import BadGzipFile
-from itertools import islice
 from math import prod
 from typing import IO, Any
 
 import numpy as np
 
 from mrjobs.errors import InputError
+from mrjobs.formats.parsing.compression import open_bytes, unreadable
 from mrjobs.formats.parsing.files import InputFile
-from mrjobs.formats.parsing.reading import line_error, open_bytes, read_head
-from mrjobs.formats.parsing.text import Parse, SplitLine, guess_dialect, split_lines, tables
+from mrjobs.formats.parsing.reading import read_head
 from mrjobs.formats.records.packets import ArrayFile
-from mrjobs.formats.values.numbers import is_number
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Grid, Patch
 
 _LONGEST_NPY_HEADER = 2**14
-
-
-def read_text_matrix(file: InputFile, entries: int, parse: Parse) -> Iterator[Patch]:
-    """Whole rows, about `entries` entries at a time."""
-    dialect, row = guess_dialect(file), 0
-    start = list(islice(split_lines(file, dialect), 2))
-    if not start:
-        return
-    (first_line, first), width = start[0], len(start[0][1])
-    is_numbering = first == list(map(str, range(width))) and dialect.separator == ","
-    if (
-        is_numbering
-        and width > 1
-        and all("." in x for x in start[-1][1])
-        and not file.skipped_lines
-    ):
-        raise line_error(
-            file, first_line, "looks like column numbers; give --skip-lines 1, or write 0.0"
-        )
-
-    def refuse_width(other: SplitLine) -> None:
-        raise line_error(
-            file,
-            other[0],
-            f"has {len(other[1])} entries, but line {first_line} has {width}; give every row the "
-            "same length, and leave out a title with --skip-lines",
-        )
-
-    after_line = first_line - (not _are_titles(first))
-    columns = slice(int(_has_row_titles(first)), None)
-    for table in tables(file, dialect, width, after_line, entries, refuse_width):
-        yield Patch(row, 0, table.numbers(columns, parse, "column {column}: {reason}"))
-        row += len(table.lines)
-
-
-def column_titles(file: InputFile) -> list[str]:
-    _, fields = next(split_lines(file, guess_dialect(file)), (0, []))
-    return fields[_has_row_titles(fields) :] if _are_titles(fields) else []
-
-
-def _are_titles(fields: list[str]) -> bool:
-    return _has_row_titles(fields) or all(x[:1].isalpha() and not is_number(x) for x in fields)
-
-
-def _has_row_titles(first: list[str]) -> bool:
-    """An empty corner, and then words or the numbers from 0, as pandas writes."""
-    is_numbered = first[1:] == list(map(str, range(len(first) - 1)))
-    return first[:1] == [""] and (is_numbered or not any(map(is_number, first)))
 
 
 def npy_shape(file: InputFile) -> tuple[int, ...]:
@@ -110,8 +59,10 @@ def read_npy(file: InputFile, entries: int, grid: Grid | None) -> Iterator[Patch
 def _decompress(file: InputFile, stream: IO[bytes], copy: IO[bytes]) -> None:
     try:
         shutil.copyfileobj(stream, copy)
-    except (EOFError, zlib.error, BadGzipFile) as error:
-        raise InputError(f"{file.name}: is truncated or damaged ({error})") from None
+    except (EOFError, OSError, zlib.error) as error:
+        if getattr(error, "errno", None):  # the disk has failed, and the file may be sound
+            raise
+        raise unreadable(file, error) from None
     copy.flush()
 
 

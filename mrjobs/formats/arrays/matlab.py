@@ -9,9 +9,9 @@ import numpy as np
 
 from mrjobs.errors import InputError
 from mrjobs.formats.arrays.sparse import in_batches, without_padding
+from mrjobs.formats.parsing.compression import open_bytes
 from mrjobs.formats.parsing.declared import check_declared_shape
 from mrjobs.formats.parsing.files import InputFile
-from mrjobs.formats.parsing.reading import open_bytes
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Patch
 
@@ -89,7 +89,7 @@ def _load_variables(file: InputFile) -> dict[str, Any]:
             f"{file.name}: is a MATLAB 7.3 file, which is HDF5; save it again with "
             "save('matrix.mat', 'A', '-v7')"
         ) from None
-    except MemoryError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # of a dozen kinds, from scipy, zlib and numpy
         raise InputError(

@@ -8,10 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from mrjobs.errors import InputError
-from mrjobs.formats.arrays.dense import read_npy, read_text_matrix
+from mrjobs.formats.arrays.dense import read_npy
 from mrjobs.formats.arrays.matlab import mat_shape, read_mat
 from mrjobs.formats.arrays.matrix_market import MatrixMarket
 from mrjobs.formats.arrays.npz import read_npz, sparse_shape
+from mrjobs.formats.arrays.text.layout import LayoutOptions, find_layout
+from mrjobs.formats.arrays.text.matrix import check_matrix, check_square, read_text_matrix
 from mrjobs.formats.parsing.files import Input, InputFile
 from mrjobs.formats.parsing.text import Parse
 from mrjobs.formats.records.packets import ARRAY_FOLDER, read_part
@@ -77,6 +79,9 @@ class MatrixReader:
     kind: str
     entries: int
     needs_finite: bool = False
+    layout_options: LayoutOptions = field(default_factory=LayoutOptions)
+    # If the job needs a square matrix, the shape itself shows whether text was read rightly.
+    needs_square: bool = True
 
     def survey(
         self, file: InputFile, form: str, amend: Callable[[Patch], Patch] = lambda patch: patch
@@ -95,6 +100,8 @@ class MatrixReader:
                 columns = max(columns, window.column + window.width)
                 if self._has_gaps:
                     covered.append(window)
+        if form == "matrix":
+            self._check_text(file, rows, columns)
         return MatrixSurvey(rows, columns, values, covered)
 
     def stack(self, parts: list[MatrixSurvey]) -> Matrix:
@@ -165,6 +172,14 @@ class MatrixReader:
             return parse_finite_numbers
         return parse_ring_numbers if self.kind == MATRIX else parse_numbers
 
+    def _check_text(self, file: InputFile, rows: int, columns: int) -> None:
+        """Ask or warn if a header or row numbers may have been read as entries."""
+        layout = find_layout(file, self.layout_options)
+        if not self.needs_square:
+            check_matrix(layout, self.layout_options)
+        elif len(self.source.files) == 1:
+            check_square(layout, self.layout_options, spare_rows=rows - columns)
+
     def _including(self, values: ValueRange, patch: Patch) -> ValueRange:
         if self.kind == MATRIX:
             return values | ring_range(patch)
@@ -184,13 +199,13 @@ class MatrixReader:
     def _read_as_written(
         self, file: InputFile, form: str, entries: int, grid: Grid | None
     ) -> Iterator[Patch]:
-        texts = min(entries // _TEXT_WEIGHT, _MOST_TEXTS)
+        texts = texts_at_once(entries)
         if self.source.manifest:
             return self._read_stored(file, self.source.manifest, entries)
         if form == "mtx":
             return MatrixMarket(file, self._parse).patches(texts // _FIELDS_IN_A_SPARSE_ENTRY)
         if form == "matrix":
-            return read_text_matrix(file, texts, self._parse)
+            return read_text_matrix(find_layout(file, self.layout_options), texts, self._parse)
         if form == "npy":
             return read_npy(file, entries, grid)
         if form == "mat":
@@ -216,6 +231,11 @@ class MatrixReader:
                         yield patch
                     else:
                         yield from _as_column(patch, stored)
+
+
+def texts_at_once(entries: int) -> int:
+    """Return how many numbers to parse at once in the memory of that many array entries."""
+    return min(entries // _TEXT_WEIGHT, _MOST_TEXTS)
 
 
 def _as_column(patch: Patch, vector: Manifest) -> Iterator[Patch]:

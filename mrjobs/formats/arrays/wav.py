@@ -12,8 +12,8 @@ from typing import IO
 import numpy as np
 
 from mrjobs.errors import InputError
+from mrjobs.formats.parsing.compression import open_bytes, unreadable
 from mrjobs.formats.parsing.files import InputFile
-from mrjobs.formats.parsing.reading import open_bytes, unreadable
 from mrjobs.kernels.arrays import Array
 
 _BYTE_ORDERS = {b"RIFF": "<", b"RIFX": ">", b"RF64": "<", b"BW64": "<"}
@@ -149,4 +149,5 @@ def _samples(data: bytes, layout: _Layout) -> Array:
     added = 8 - size
     padding = (added, 0) if layout.byte_order == "<" else (0, added)
     widened = np.pad(np.frombuffer(data, np.uint8).reshape(-1, size), [(0, 0), padding])
-    return widened.view(f"{layout.byte_order}i8") >> (8 * added)
+    samples: Array = widened.view(f"{layout.byte_order}i8") >> (8 * added)
+    return samples

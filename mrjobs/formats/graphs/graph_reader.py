@@ -9,6 +9,7 @@ import numpy as np
 from mrjobs.errors import InputError
 from mrjobs.formats.arrays.matrix_input import MatrixReader, MatrixSurvey
 from mrjobs.formats.arrays.matrix_market import Banner
+from mrjobs.formats.arrays.text.layout import LayoutOptions
 from mrjobs.formats.graphs.edge_source import Edges
 from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey, GraphOptions
 from mrjobs.formats.graphs.graph_merging import merge_surveys
@@ -68,7 +69,10 @@ class GraphReader:
 
     @property
     def _matrices(self) -> MatrixReader:
-        return MatrixReader(self.source, MINPLUS_MATRIX, self._entries)
+        layout_options = LayoutOptions(header=self.options.edges.header)
+        return MatrixReader(
+            self.source, MINPLUS_MATRIX, self._entries, layout_options=layout_options
+        )
 
     def _survey_edges(self, file: InputFile, form: str) -> GraphFileSurvey:
         """Survey a file that lists its edges."""

@@ -24,7 +24,7 @@ def diagonal_mtx(field, first, second):
 
 def test_a_long_whole_number_in_a_real_file_is_a_float():
     name = diagonal_mtx("real", 1, 10**20)
-    assert float(dict(run("det", name).rows)["determinant"]) == pytest.approx(1e20)
+    assert float(dict(run("det", name).rows)["det"]) == pytest.approx(1e20)
     assert run("minplus", name, name).matrix.tolist() == [[2, np.inf], [np.inf, 2e20]]
     name = diagonal_mtx("real", 0.5, 2**53 + 1)
     assert run("minplus", name, name).matrix[1, 1] == 2.0**54
@@ -96,7 +96,7 @@ def test_matlab(convert, unit, options):
 
 def test_matlab_for_each_kind_of_job():
     scipy.io.savemat("a.mat", {"A": np.array([[2.0, 1], [1, 1]])})
-    assert dict(run("det", "a.mat").rows)["determinant"] == "1"
+    assert dict(run("det", "a.mat").rows)["det"] == "1"
     scipy.io.savemat("x.mat", {"x": np.array([1, 0, -1, 0])})
     assert run("fft", "x.mat").matrix.tolist() == [[0, 0], [2, 0], [0, 0], [2, 0]]
     scipy.io.savemat("g.mat", {"Problem": {"name": "path", "A": scipy.sparse.csc_matrix(PATH)}})
