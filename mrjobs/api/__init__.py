@@ -1,13 +1,19 @@
 """Every job as a function.
 
 A matrix is a numpy array or anything that becomes one, a scipy.sparse matrix, or the path of a
-file or of a result directory.
+file or of a result directory. Where the labelled axes of two DataFrames or Series meet, as the
+columns of `a` and the rows of `b` do in a product, they are matched by label.
 
 A graph is one of these, each with its own kind of vertex:
 
 - an adjacency matrix, in which inf is no edge. Its vertices are its row numbers.
+- a square DataFrame, which is read by label. Its vertices are its labels.
+- a DataFrame with an edge in each row, whose columns are chosen as a file's are. Its vertices are
+  the values in the columns of ends.
 - a networkx graph. Its vertices are its nodes.
 - the path of a file or of a result directory. Its vertices are its labels, as text.
+
+A DataFrame is one of pandas or polars, or an Arrow table.
 
 Every function takes the keywords of `RunOptions`, and those on graphs the ones of `GraphOptions`.
 Failures raise the classes in `mrjobs.errors`. Besides those that a function lists, it raises

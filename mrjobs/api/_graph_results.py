@@ -28,6 +28,8 @@ class Distances:
     # With paths: every vertex, and for each source the number of the vertex before each, or -1.
     _vertices: list[Any] = field(repr=False)
     _predecessors: NDArray[np.int64] | None = field(repr=False)
+    # The row numbers that may stand for a DataFrame's labels, each with its label.
+    _aliases: dict[Hashable, Hashable] = field(default_factory=dict, repr=False)
 
     def distance(self, source: Hashable, target: Hashable) -> float:
         """Return the entry of `matrix` for two vertices.
@@ -35,7 +37,9 @@ class Distances:
         Raises:
             KeyError: `source` is not among the sources, or `target` not among the targets.
         """
-        value: float = self.matrix[self._rows[source], self._columns[target]].item()
+        row = self._rows[self._vertex(source)]
+        column = self._columns[self._vertex(target)]
+        value: float = self.matrix[row, column].item()
         return value
 
     def path(self, source: Hashable, target: Hashable) -> list[Any] | None:
@@ -49,13 +53,16 @@ class Distances:
             raise InputError("paths were not asked for; call apsp with paths=True")
         if self.distance(source, target) == self._no_path:
             return None
-        predecessors = self._predecessors[self._rows[source]]
+        predecessors = self._predecessors[self._rows[self._vertex(source)]]
         backwards = []
-        number = self._vertex_numbers[target]
+        number = self._vertex_numbers[self._vertex(target)]
         while number >= 0:
             backwards.append(self._vertices[number])
             number = predecessors[number]
         return backwards[::-1]
+
+    def _vertex(self, given: Hashable) -> Hashable:
+        return self._aliases.get(given, given)
 
     @property
     def _no_path(self) -> float:

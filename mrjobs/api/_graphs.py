@@ -79,6 +79,7 @@ def apsp(
             targets=operand.vertices(manifest.targets or manifest.vertices),
             _vertices=operand.vertices(manifest.path_vertices or ()),
             _predecessors=whole(result.indices) if paths else None,
+            _aliases=operand.aliases,
         )
 
 
@@ -262,7 +263,7 @@ def triangles(graph: Any, *, scheme: str = "auto", **run: "Unpack[GraphOptions]"
         >>> api.triangles(nx.complete_graph("abcd"))
         Triangles(count=4, example=['a', 'b', 'c'])
     """
-    operand = GraphOperand(graph, run)
+    operand = GraphOperand(graph, run, uses_weights=False)
     with operand.call(MRTriangles, scheme=scheme) as answer:
         lines = _values_by_name(answer.rows)
     [count] = lines["triangles"]

@@ -1,12 +1,18 @@
 """Converts a networkx graph into a sparse adjacency matrix, without importing networkx."""
 
+import logging
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from mrjobs.common.wording import count_of
 from mrjobs.engine.calling import numeric
 from mrjobs.errors import InputError
+from mrjobs.formats.graphs.tables.names import is_weight_name
 from mrjobs.kernels.libraries import scipy_module
+
+_log = logging.getLogger("mrjobs")
 
 _DEFAULT_ATTRIBUTE = "weight"
 
@@ -34,6 +40,43 @@ def adjacency_matrix(graph: Any, attribute: str | None, unweighted: bool, direct
     values = numeric(weights, f"the edges' {attribute or _DEFAULT_ATTRIBUTE!r}")
     shape = len(numbers), len(numbers)
     return scipy_module("sparse").coo_matrix((values, (rows, columns)), shape)
+
+
+def warn_of_doubtful_weights(graph: Any) -> None:
+    """Warn if edges weigh 1 for want of a `weight`, though the graph seems to have weights."""
+    all_attributes = [attributes for _, _, attributes in graph.edges(data=True)]
+    unweighted = [found for found in all_attributes if _DEFAULT_ATTRIBUTE not in found]
+    if not unweighted:
+        return
+    if len(unweighted) < len(all_attributes):
+        _log.warning(
+            "warning: GRAPH: there is no %r on %d of its %s, and such an edge weighs 1; give every "
+            "edge one, or pass unweighted=True",
+            _DEFAULT_ATTRIBUTE,
+            len(unweighted),
+            count_of(len(all_attributes), "edge"),
+        )
+        return
+    candidates = _numeric_attributes(all_attributes)
+    if candidates:
+        _log.warning(
+            "warning: GRAPH: its edges have %s but no %r, so each weighs 1; name the weights with "
+            "weight=%r, or pass unweighted=True",
+            ", ".join(map(repr, candidates)),
+            _DEFAULT_ATTRIBUTE,
+            candidates[0],
+        )
+
+
+def _numeric_attributes(all_attributes: list[dict[Any, Any]]) -> list[Any]:
+    """List the attributes that could be weights, with any that are named like one first."""
+    names: dict[Any, None] = {}
+    for attributes in all_attributes:
+        for name, value in attributes.items():
+            if name not in names and isinstance(value, Real) and not isinstance(value, bool):
+                names[name] = None
+    public = [name for name in names if not str(name).startswith("_")]
+    return sorted(public, key=lambda name: not is_weight_name(str(name)))
 
 
 def _weighted_edges(graph: Any, attribute: str | None) -> list[tuple[Any, Any, Any]]:

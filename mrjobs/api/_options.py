@@ -39,12 +39,14 @@ class GraphOptions(RunOptions, total=False):
         weight: The column or the edge attribute that holds the weights. For a networkx graph the
             default is "weight".
         zeros: Whether 0 in an adjacency matrix is an edge of weight 0, or no edge.
+        labels: The attribute of a GraphML or GML file's vertices that holds their labels.
     """
 
     directed: bool | None
     unweighted: bool
     weight: str
     zeros: Literal["edge", "missing"]
+    labels: str
 
 
 def call(

@@ -4,15 +4,16 @@ import os
 import re
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mrjobs.engine.job import AnyJob
-from mrjobs.errors import InputError
+from mrjobs.errors import InputError, NoAnswerError
 from mrjobs.formats.results.result import Result
 from mrjobs.formats.values.numbers import convert_exactly
 from mrjobs.kernels.arrays import Array
@@ -20,7 +21,15 @@ from mrjobs.kernels.arrays import Array
 # An inline task changes the process's directory, environment and standard streams.
 _ONE_AT_A_TIME = threading.Lock()
 
-_NUMERIC_KINDS = "biufc"  # numpy's booleans, integers, unsigned integers, floats, complex numbers
+NUMERIC_KINDS = "biufc"  # numpy's booleans, integers, unsigned integers, floats, complex numbers
+
+
+@dataclass(frozen=True)
+class OwnFile:
+    """An operand that writes its own file. `write` takes a path that ends in `suffix`."""
+
+    suffix: str
+    write: Callable[[str], None]
 
 
 def is_path(operand: object) -> bool:
@@ -50,8 +59,8 @@ def called(
                 runner.run()
                 yield runner.result
                 runner.mark_delivered()
-        except InputError as error:
-            raise InputError(_naming_operands(str(error), folder)) from None
+        except (InputError, NoAnswerError) as error:
+            raise type(error)(_naming_operands(str(error), folder)) from None
 
 
 def _as_arguments(flags: Mapping[str, object]) -> list[str]:
@@ -68,7 +77,7 @@ def _as_arguments(flags: Mapping[str, object]) -> list[str]:
 
 def _naming_operands(message: str, folder: str) -> str:
     """Replace the paths of the operands' temporary files by the operands' names."""
-    return re.sub(rf"{re.escape(folder)}/(\w+)\.np[yz]", r"\1", message)
+    return re.sub(rf"{re.escape(folder)}/(\w+)\.\w+", r"\1", message)
 
 
 def _as_file(operand: Any, stem: Path) -> str:
@@ -76,6 +85,9 @@ def _as_file(operand: Any, stem: Path) -> str:
     if is_path(operand):
         path = str(os.fspath(operand))
         return f"./{path}" if path.startswith("-") else path  # or it would be taken for a flag
+    if isinstance(operand, OwnFile):
+        operand.write(f"{stem}{operand.suffix}")
+        return f"{stem}{operand.suffix}"
     if hasattr(operand, "tocoo"):
         return _save_sparse(operand, stem)
     np.save(f"{stem}.npy", numeric(operand, stem.name), allow_pickle=False)
@@ -102,7 +114,7 @@ def numeric(values: Any, name: str) -> Array:
         array = np.asarray(values)
     except ValueError as error:
         raise InputError(f"{name}: is no array ({error})") from None
-    if array.dtype.kind not in _NUMERIC_KINDS or _has_rounded_integers(values, array):
+    if array.dtype.kind not in NUMERIC_KINDS or _has_rounded_integers(values, array):
         raise InputError(f"{name}: must hold floats, complex numbers or integers of up to 64 bits")
     return array
 
