@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from mrjobs.api._alignment import COLUMNS, ROWS, aligned, square_by_position
 from mrjobs.api._options import RunOptions, call
 from mrjobs.det import MRDeterminant
 from mrjobs.engine.calling import whole
@@ -77,7 +78,8 @@ def matmul(
         >>> api.matmul([[2**62, 1]], [[4], [3]]).tolist()
         [[18446744073709551619]]
     """
-    with call(MRMatMul, [a, b], run, scheme=scheme, modulus=modulus) as result:
+    operands = aligned(a, COLUMNS, b, ROWS)
+    with call(MRMatMul, operands, run, scheme=scheme, modulus=modulus) as result:
         return whole(result)
 
 
@@ -110,7 +112,8 @@ def minplus(
         >>> api.minplus([[0, 2], [inf, 0]], [[5, inf], [1, 0]]).tolist()
         [[3.0, 2.0], [1.0, 0.0]]
     """
-    with call(MRMinPlus, [a, b], run, algorithm=algorithm) as result:
+    operands = aligned(a, COLUMNS, b, ROWS)
+    with call(MRMinPlus, operands, run, algorithm=algorithm) as result:
         return whole(result, dtype)
 
 
@@ -137,7 +140,7 @@ def lu(a: Any, **run: "Unpack[RunOptions]") -> Factors:
         >>> np.allclose(factors.l @ factors.u, a[factors.p])
         True
     """
-    with call(MRLU, [a], run) as result:
+    with call(MRLU, [square_by_position(a)], run) as result:
         both_factors = whole(result)
         row_order = whole(result.indices)[:, 0]
     lower = np.tril(both_factors, -1) + np.eye(len(both_factors))
@@ -162,7 +165,7 @@ def det(a: Any, **run: "Unpack[RunOptions]") -> Determinant:
         >>> api.det([[0, 2], [4, 6]]).value
         -8.0
     """
-    with call(MRDeterminant, [a], run) as answer:
+    with call(MRDeterminant, [square_by_position(a)], run) as answer:
         lines = dict(answer.rows)
     exact = None
     if isinstance(lines["sign"], int):  # in a rounded answer, the sign is text
@@ -192,7 +195,8 @@ def solve(a: Any, b: Any, **run: "Unpack[RunOptions]") -> NDArray[Any]:
         >>> api.solve([[2, 0], [1, 1]], [4, 5]).tolist()
         [2.0, 3.0]
     """
-    with call(MRSolve, [a, b], run) as result:
+    operands = aligned(a, ROWS, b, ROWS)
+    with call(MRSolve, operands, run) as result:
         return whole(result)
 
 
@@ -218,7 +222,7 @@ def inverse(
         >>> api.inverse([[2, 1], [2, 2]]).tolist()
         [[1.0, -0.5], [-1.0, 1.0]]
     """
-    with call(MRInverse, [a], run, algorithm=algorithm) as result:
+    with call(MRInverse, [square_by_position(a)], run, algorithm=algorithm) as result:
         return whole(result)
 
 

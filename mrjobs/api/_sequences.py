@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mrjobs.api._alignment import COLUMNS, aligned, signal_by_position
 from mrjobs.api._options import RunOptions, call
 from mrjobs.engine.calling import whole
 from mrjobs.engine.job import AnyJob
@@ -83,7 +84,8 @@ def ov(a: Any, b: Any = None, *, count: bool = False, **run: "Unpack[RunOptions]
         >>> api.ov([[1, 1], [1, 0], [0, 1]], count=True)
         Finding(found=True, witness=(1, 2), count=1)
     """
-    return _find(MROrthogonalVectors, [_dense(a), _dense(b)], count, run)
+    lists = aligned(_dense(a), COLUMNS, _dense(b), COLUMNS)
+    return _find(MROrthogonalVectors, lists, count, run)
 
 
 def fft(
@@ -107,7 +109,7 @@ def fft(
         >>> abs(api.fft([1, 0, -1, 0])).tolist()
         [0.0, 2.0, 0.0, 2.0]
     """
-    with call(MRFourier, [signal], run, inverse=inverse) as result:
+    with call(MRFourier, [signal_by_position(signal)], run, inverse=inverse) as result:
         return whole(result)
 
 
