@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 Algorithm = Literal["auto", "search", "floyd-warshall", "squaring", "zwick"]
+TriangleAlgorithm = Literal["auto", "sparse", "product"]
 
 
 def apsp(
@@ -221,11 +222,14 @@ def negative_cycle(graph: Any, **run: "Unpack[GraphOptions]") -> Cycle | None:
     return _find_cycle(MRNegativeCycle, GraphOperand(graph, run))
 
 
-def negative_triangle(graph: Any, **run: "Unpack[GraphOptions]") -> Cycle | None:
+def negative_triangle(
+    graph: Any, *, algorithm: TriangleAlgorithm = "auto", **run: "Unpack[GraphOptions]"
+) -> Cycle | None:
     """Find the lightest cycle through three vertices, if it weighs less than 0.
 
     Args:
         graph: A graph in any of the forms that `mrjobs.api` lists.
+        algorithm: The method, as in `triangles`.
         **run: The keywords of `GraphOptions`.
 
     Returns:
@@ -240,15 +244,23 @@ def negative_triangle(graph: Any, **run: "Unpack[GraphOptions]") -> Cycle | None
         >>> api.negative_triangle([[inf, 1, inf], [inf, inf, 2], [-4, inf, inf]])
         Cycle(vertices=[0, 1, 2], weight=-1)
     """
-    return _find_cycle(MRNegativeTriangle, GraphOperand(graph, run))
+    return _find_cycle(MRNegativeTriangle, GraphOperand(graph, run), algorithm=algorithm)
 
 
-def triangles(graph: Any, *, scheme: str = "auto", **run: "Unpack[GraphOptions]") -> Triangles:
+def triangles(
+    graph: Any,
+    *,
+    algorithm: TriangleAlgorithm = "auto",
+    scheme: str = "auto",
+    **run: "Unpack[GraphOptions]",
+) -> Triangles:
     """Count the triangles of a graph, whatever its edges' directions and weights.
 
     Args:
         graph: A graph in any of the forms that `mrjobs.api` lists.
-        scheme: The scheme for the matrix product, as in `matmul`.
+        algorithm: The method. "sparse" intersects lists of neighbours, and "product" squares the
+            adjacency matrix.
+        scheme: The scheme for that product, as in `matmul`. Naming one means "product".
         **run: The keywords of `GraphOptions`.
 
     Returns:
@@ -264,7 +276,7 @@ def triangles(graph: Any, *, scheme: str = "auto", **run: "Unpack[GraphOptions]"
         Triangles(count=4, example=['a', 'b', 'c'])
     """
     operand = GraphOperand(graph, run, uses_weights=False)
-    with operand.call(MRTriangles, scheme=scheme) as answer:
+    with operand.call(MRTriangles, algorithm=algorithm, scheme=scheme) as answer:
         lines = _values_by_name(answer.rows)
     [count] = lines["triangles"]
     if "vertices" not in lines:
@@ -272,8 +284,8 @@ def triangles(graph: Any, *, scheme: str = "auto", **run: "Unpack[GraphOptions]"
     return Triangles(count, operand.vertices(lines["vertices"]))
 
 
-def _find_cycle(job_class: type[AnyJob], operand: GraphOperand) -> Cycle | None:
-    with operand.call(job_class) as answer:
+def _find_cycle(job_class: type[AnyJob], operand: GraphOperand, **flags: object) -> Cycle | None:
+    with operand.call(job_class, **flags) as answer:
         lines = _values_by_name(answer.rows)
     if "weight" not in lines:
         return None

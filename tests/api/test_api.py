@@ -67,6 +67,17 @@ def test_a_networkx_graph_keeps_its_nodes():
     assert api.triangles(nx.complete_graph("xyzw")) == api.Triangles(4, ["x", "y", "z"])
 
 
+@pytest.mark.parametrize("algorithm", ["sparse", "product"])
+def test_either_algorithm_finds_triangles(algorithm):
+    graph = nx.complete_graph("xyzw")
+    assert api.triangles(graph, algorithm=algorithm).count == 4
+    graph["x"]["w"]["weight"] = -5
+    assert api.negative_triangle(graph, algorithm=algorithm).weight == -3
+    for function in api.triangles, api.negative_triangle:
+        with pytest.raises(InputError, match="--algorithm"):
+            function(graph, algorithm=algorithm.upper())
+
+
 def test_parallel_edges_zeros_and_lone_vertices():
     graph = nx.MultiDiGraph([("a", "b", {"weight": 7}), ("a", "b", {"weight": 0})])
     graph.add_node("c")
