@@ -14,6 +14,7 @@ import numpy as np
 
 from mrjobs.engine.job import AnyJob
 from mrjobs.errors import InputError, NoAnswerError
+from mrjobs.formats.arrays.sparse import without_padding
 from mrjobs.formats.results.result import Result
 from mrjobs.formats.values.numbers import convert_exactly
 from mrjobs.kernels.arrays import Array
@@ -96,7 +97,7 @@ def _as_file(operand: Any, stem: Path) -> str:
 
 def _save_sparse(matrix: Any, stem: Path) -> str:
     """Save a scipy.sparse matrix, and return the file's path. A sparse vector is saved dense."""
-    entries = matrix.tocoo()
+    entries = without_padding(matrix)
     if len(entries.shape) != 2:
         return _as_file(entries.toarray(), stem)
     path = f"{stem}.npz"

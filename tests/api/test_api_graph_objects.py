@@ -39,6 +39,17 @@ def arrow_table(columns):
     return pytest.importorskip("pyarrow").table(columns)
 
 
+@pytest.mark.parametrize("form", ["bsr", "dia"])
+def test_zeros_that_pad_a_sparse_matrix_are_no_edges(form):
+    path = scipy.sparse.csr_matrix([[1, 1, 0], [1, 1, 1], [0, 1, 1]])
+    two_paths = scipy.sparse.kron(scipy.sparse.eye(2), path).asformat(form)
+    stored = two_paths.data.copy()
+    assert (stored == 0).any()
+    assert api.apsp(two_paths).matrix[0].tolist() == [0, 1, 2, inf, inf, inf]
+    assert api.triangles(two_paths).count == 0
+    np.testing.assert_array_equal(two_paths.data, stored)
+
+
 def test_a_zero_that_was_stored_on_purpose_is_an_edge():
     free_edge = scipy.sparse.csr_matrix(([0], ([0], [1])), (2, 2))
     for matrix in free_edge, free_edge.tobsr((1, 1)):
