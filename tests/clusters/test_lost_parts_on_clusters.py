@@ -5,8 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from damage import damage_after_slice, damage_before_slice, damage_result
+from damage import damage_after_slice, damage_before_slice, damage_result, parts_in
 from mrjobs.engine.launch.launcher import Launcher
+from mrjobs.engine.runners import runner_class
+from mrjobs.errors import RunError
 from mrjobs.formats.storage.stores import HadoopStore
 from support import python_product, random_integers, run, write
 
@@ -78,6 +80,7 @@ def after_the_last_round(monkeypatch, act):
     monkeypatch.setattr(Launcher, "_compute", acting)
 
 
+@pytest.mark.exhaustive
 def test_a_result_with_a_part_in_anothers_place_is_not_left_on_s3(aws, emr, monkeypatch):
     def replace_part(output):
         aws.write(f"{output}/part-00000", aws.read(f"{output}/part-00001"))
@@ -99,3 +102,19 @@ def test_hdfs_gets_no_call_for_each_part_and_a_lost_one_is_missed(yarn, monkeypa
     after_the_last_round(monkeypatch, lambda output: store.remove(f"{output}/part-00000"))
     run(*ONE_ROUND, *yarn, "-o", "/accounted/lost").assert_refused("is not whole", code=1)
     assert store.list("hdfs:///accounted/lost") == {}
+
+
+@pytest.mark.parametrize(("cluster", "runner"), [("standalone", "hadoop"), ("spark", "spark")])
+def test_the_first_rounds_input_is_staged_in_a_shared_folder(request, monkeypatch, cluster, runner):
+    shared = Path("shared").absolute()
+    staged = []
+
+    def look(launcher, _):
+        staged.extend(parts_in(launcher._step_input_uris(0)[0]))
+        raise RunError("far enough")
+
+    monkeypatch.setattr(runner_class(runner), "_execute", look)
+    options = *request.getfixturevalue(cluster), f"--{runner}-tmp-dir", shared.as_uri()
+    run(*PRODUCT, *options).assert_refused("far enough", code=1)
+    assert [shared in part.parents for part in staged] == [True]
+    assert os.listdir(shared) == []

@@ -279,15 +279,16 @@ class Launcher(MRJobRunner):
         self._extra_args = ["--run-spec", argument]
 
     def _stage_input(self, phase: str) -> Records:
-        """Write the first step's input where tasks can read it."""
+        """Write the first step's input into the workspace, where tasks can read it."""
         job = self._job
-        folder = self._local_folder / f"{phase}-input"
+        location = f"{self._workspace}/{phase}-input"
+        folder = local_path(location)
+        if is_remote(location):
+            folder = self._local_folder / f"{phase}-input"
         arrays = job.spec.array_folder
         codec = LineCodec(Path(arrays), "input") if arrays else LineCodec()
         account = job.intake.stage(folder, codec)
-        location = str(folder)
-        if is_remote(self._workspace):
-            location = f"{self._workspace}/{folder.name}"
+        if is_remote(location):
             job.storage[location].put(folder, location)
             job.storage[str(folder)].remove(str(folder))
         return Records("the input of round 1", location, account, job.storage)
