@@ -6,6 +6,9 @@ differ, scatters keys by hash, and holds all of a key's values in memory.
 
 import argparse
 import json
+import os
+import platform
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
@@ -71,6 +74,19 @@ def coalesced(lines: Any, most_parts: int, counters: Any) -> Any:
     return lines.coalesce(most_parts).mapPartitions(join)
 
 
+def check_shared(spark: SparkContext, marks: list[str]) -> None:
+    """End the application unless the executors see these files, which the launcher has made."""
+
+    def unseen(_: int) -> list[tuple[str, str]]:
+        return [(platform.node(), mark) for mark in marks if not os.path.exists(mark)]
+
+    tasks = spark.defaultParallelism
+    findings = spark.parallelize(range(tasks), tasks).flatMap(unseen).collect()
+    if findings:
+        host, mark = findings[0]
+        sys.exit(f"mrjobs: {host} cannot see {mark}")  # the launcher looks for this line
+
+
 def main() -> None:
     """Run the steps that the arguments name, and save their output and their counters."""
     parser = argparse.ArgumentParser()
@@ -79,10 +95,13 @@ def main() -> None:
     parser.add_argument("--first-step", type=int, required=True)
     parser.add_argument("--reducers", type=int, nargs="+", help="for each step; 0 for none")
     parser.add_argument("--max-output-files", type=int)
+    parser.add_argument("--marks", nargs="+", help="files that every executor must see")
     options = parser.parse_args()
     spec = Path(options.run_spec).read_text()
 
     with SparkContext() as spark:
+        if options.marks:
+            check_shared(spark, options.marks)
         lines = spark.textFile(options.input, use_unicode=False)
         counters = [spark.accumulator({}, CounterSum()) for _ in options.reducers]
         for index, reducers in enumerate(options.reducers):

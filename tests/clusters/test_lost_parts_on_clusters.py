@@ -19,6 +19,16 @@ A = random_integers(0, (5, 5), 9)
 PRODUCT = "matmul", "a.npy", "a.npy", "--scheme", "classical", "--block-size", 3
 ONE_ROUND = "matmul", "a.npy", "a.npy"
 
+# On executors, this Python has an empty folder of its own in the place of the launcher's.
+PYTHON_WITH_ITS_OWN_DISK = """\
+#!/bin/bash
+case "$*" in
+    *pyspark.daemon*) exec unshare --map-root-user --mount \\
+        sh -c 'mount -t tmpfs none "$0" && exec "$@"' {folder} {python} "$@" ;;
+    *) exec {python} "$@" ;;
+esac
+"""
+
 
 @pytest.fixture(autouse=True)
 def _input():
@@ -118,3 +128,17 @@ def test_the_first_rounds_input_is_staged_in_a_shared_folder(request, monkeypatc
     run(*PRODUCT, *options).assert_refused("far enough", code=1)
     assert [shared in part.parents for part in staged] == [True]
     assert os.listdir(shared) == []
+
+
+@pytest.mark.parametrize(
+    "option", ["--work-dir", exhaustive("--spark-tmp-dir"), exhaustive("--step-output-dir")]
+)
+def test_a_folder_that_sparks_executors_do_not_share_is_refused(spark_cluster, node_python, option):
+    folder = Path("private").absolute()
+    script = PYTHON_WITH_ITS_OWN_DISK.format(folder=folder, python=node_python)
+    python = Path(write("python", script)).absolute()
+    python.chmod(0o755)
+    one_executor = "--spark-master", "local-cluster[1,1,1024]", "--python-bin", python
+    found = run(*PRODUCT, *spark_cluster, *one_executor, option, "private")
+    found.assert_refused(f"{option}: Spark's executor on", f"cannot see {folder}")
+    assert not list(folder.rglob("_mrjobs-mark-*"))

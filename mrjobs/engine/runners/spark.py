@@ -4,11 +4,13 @@ import json
 import logging
 import os
 import re
+import secrets
 import shutil
 import subprocess
 import sys
 from collections import deque
 from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -21,7 +23,7 @@ from mrjobs.engine.runners.cluster import ClusterRunner
 from mrjobs.engine.steps.schedule import Schedule
 from mrjobs.engine.steps.trailers import Counters
 from mrjobs.errors import InputError, RunError
-from mrjobs.formats.storage.stores import as_uri
+from mrjobs.formats.storage.stores import as_uri, is_remote, local_path
 
 log = logging.getLogger("mrjobs")
 
@@ -29,10 +31,18 @@ log = logging.getLogger("mrjobs")
 _MOST_STEPS_IN_A_SLICE = 16
 _LINES_KEPT = 4
 _LONGEST_LINE_KEPT = 500
+# These masters run their tasks in the driver's own process.
+_IN_PROCESS_MASTER = re.compile(r"local(\[.*\])?")
+# The driver prints this line if an executor lacks one of the marks, with the host and the mark.
+_UNSEEN_MARK = re.compile(r"mrjobs: (.*) cannot see (/.*)")
 
 
 class SparkRunner(ClusterRunner, SparkMRJobRunner):
     """This runner gives each slice of steps to `spark-submit`, with `_spark_driver.py`."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._shared_folders: set[Path] = set()  # the executors have been found to see these
 
     @property
     def _workspace(self) -> str:
@@ -80,20 +90,58 @@ class SparkRunner(ClusterRunner, SparkMRJobRunner):
         # A copy, because the script's folder comes first on the module path.
         command += [shutil.copy(Path(__file__).parents[2] / "_spark_driver.py", self._local_folder)]
         command += self._driver_arguments(numbers, counters)
+        folders = self._folders_to_probe()
+        with _marked(folders) as marks:
+            if marks:
+                command += ["--marks", *marks]
+            self._run_driver(command, numbers[0], marks)
+        self._shared_folders.update(folders)
+        self._step_counters += self._saved_counters(counters, len(numbers))
+
+    def _folders_to_probe(self) -> dict[Path, str]:
+        """Return the plain folders that executors must share, each with the option that names it.
+
+        An executor that has a folder of that name to itself would keep its parts there.
+        """
+        if _IN_PROCESS_MASTER.fullmatch(self._spark_master()):
+            return {}
+        output_option = "--work-dir" if self._checkpoint else "--step-output-dir"
+        options = {self._slice_output.rpartition("/")[0]: output_option}
+        options[self._workspace] = "--spark-tmp-dir"  # by default the output is there too
+        folders = {
+            local_path(location).absolute(): option
+            for location, option in options.items()
+            if not is_remote(location)
+        }
+        return {
+            folder: option
+            for folder, option in folders.items()
+            if folder not in self._shared_folders
+        }
+
+    def _run_driver(self, command: list[str], step_num: int, marks: dict[str, str]) -> None:
+        """Run spark-submit to its end, and raise an error that says why if it fails."""
         log.debug("> %s", cmd_line(command))
         complaints: deque[str] = deque(maxlen=_LINES_KEPT)
-        with self._submit(command, numbers[0]) as driver:
+        unseen = None
+        with self._submit(command, step_num) as driver:
             try:
                 for line in driver.stdout or ():
                     log.debug("  %s", line.rstrip())
+                    unseen = unseen or _UNSEEN_MARK.match(line)
                     if re.search(r"ERROR|Error|Exception|not found|not set", line):
                         complaints.append(line.strip()[:_LONGEST_LINE_KEPT])
             except BaseException:
                 driver.terminate()
                 raise
+        if unseen:
+            host, mark = unseen.groups()
+            raise InputError(
+                f"{marks[mark]}: Spark's executor on {host} cannot see {Path(mark).parent}; name "
+                "a folder that every node has mounted there, or an hdfs:// or s3:// URI"
+            )
         if driver.returncode:
             raise StepFailedException("\n".join(complaints) or "spark-submit failed; -v shows why")
-        self._step_counters += self._saved_counters(counters, len(numbers))
 
     def _saved_counters(self, location: str, steps: int) -> list[Counters]:
         """Read each step's counters. If they are lost, the trailers say all that they did."""
@@ -140,6 +188,20 @@ class SparkRunner(ClusterRunner, SparkMRJobRunner):
     def _cleanup_cloud_tmp(self) -> None:
         """Remove Spark's temporary directory, which mrjob never does."""
         self._remove_workspace()
+
+
+@contextmanager
+def _marked(folders: dict[Path, str]) -> Iterator[dict[str, str]]:
+    """Put a new empty file in each folder for a while. Give their paths, with the same options."""
+    name = f"_mrjobs-mark-{secrets.token_hex(8)}"
+    try:
+        for folder in folders:
+            folder.mkdir(parents=True, exist_ok=True)
+            (folder / name).touch()
+        yield {str(folder / name): option for folder, option in folders.items()}
+    finally:
+        for folder in folders:
+            (folder / name).unlink(missing_ok=True)
 
 
 def _spark_uri(location: str) -> str:
