@@ -17,6 +17,8 @@ from mrjobs.engine.launch import reporting
 from mrjobs.engine.steps.allocator import return_freed_tiles
 from mrjobs.errors import InputError, MRJobsError
 
+log = logging.getLogger("mrjobs")
+
 _EXIT_CODE_OF_SIGNALS = 128  # plus the signal's number, as in a shell
 
 
@@ -80,8 +82,10 @@ def _print_plan(job: CommandJob) -> None:
         job.stdout.write(json.dumps(reporting.plan_document(job), indent=2).encode() + b"\n")
     else:
         job.stdout.write(reporting.plan_text(job).encode())
+    for warning in job.input_warnings():
+        log.warning("warning: %s", warning)
     if refusal := reporting.refusal(job):
-        logging.getLogger("mrjobs").warning("warning: %s", refusal)
+        log.warning("warning: %s", refusal)
 
 
 @contextmanager

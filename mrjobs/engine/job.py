@@ -84,6 +84,10 @@ class Job(TaskSide, Generic[Survey, Problem, Plan]):
         """Return one line that says what was understood of the input."""
         raise NotImplementedError
 
+    def input_warnings(self) -> list[str]:
+        """Return the doubts about the input, which are shown after the line that describes it."""
+        return []
+
     def describe_algorithm(self) -> str:
         """Return one line that says what the plan will do."""
         raise NotImplementedError

@@ -1,4 +1,4 @@
-"""Files that tasks survey, since they are remote."""
+"""How warnings about the input reach the user."""
 
 import logging
 
@@ -19,3 +19,10 @@ def test_a_warning_of_a_survey_in_a_task_reaches_the_user_once(monkeypatch):
     assert found.rows == [["6"]]
     assert found.stderr.count("far.txt is doubtful") == 1
     assert found.stderr.index("survey the input") < found.stderr.index("far.txt is doubtful")
+
+
+def test_a_jobs_warnings_follow_the_line_that_describes_its_input(monkeypatch):
+    monkeypatch.setattr(MRMatMul, "input_warnings", lambda _: ["a doubt"])
+    arguments = "matmul", write("a.txt", "2"), "a.txt"
+    assert run(*arguments).stderr.splitlines()[1] == "warning: a doubt"
+    assert run(*arguments, "--plan").stderr == "warning: a doubt\n"
