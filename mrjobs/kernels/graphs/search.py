@@ -2,8 +2,9 @@
 
 An unweighted graph is searched breadth first, with a bit for each source (breadth_first.c), and a
 weighted one with a source in each lane of a vector (lanes.c). Those files give the methods and
-their costs. Negative weights need potentials, which turn them into Johnson's weights. Integers
-whose sums may not fit 64 bits go to the numpy twin.
+their costs. A few sources, or any number where there is no memory for lanes, are searched one at a
+time (single_search.c). Negative weights need potentials, which turn them into Johnson's weights.
+Integers whose sums may not fit 64 bits go to the numpy twin.
 """
 
 import sys
@@ -18,12 +19,15 @@ from mrjobs.common.arithmetic import ceil_div
 from mrjobs.kernels import native
 from mrjobs.kernels.algebra import coded
 from mrjobs.kernels.algebra.coded import CodedPatch
+from mrjobs.kernels.algebra.minplus import infinity
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.graphs.graph import Adjacency, is_reached, narrowed, no_path, widened
+from mrjobs.kernels.graphs.single_search import fits_float64, single_search
 from mrjobs.kernels.graphs.summaries import Summary
 
 BREADTH_FIRST_SOURCES = 256  # breadth_first.c takes this many at once
 THREAD_BYTES_PER_VERTEX = 160  # the workspace of either C search
+FEW_SOURCES = 8  # no more than these are searched faster one at a time
 
 # These follow the C.
 _TOO_NARROW = -2
@@ -48,11 +52,17 @@ class Search:
 
     Weights may be negative if there are `potentials`, such that no arc weighs less than its head's
     potential minus its tail's. Distances above `limit` are not followed, so a limit is only for
-    graphs without negative weights.
+    graphs without negative weights. Without `has_lanes`, there is memory only to search from one
+    source at a time on each thread.
     """
 
     def __init__(
-        self, graph: Adjacency, potentials: Array | None, limit: float | None, most_threads: int
+        self,
+        graph: Adjacency,
+        potentials: Array | None,
+        limit: float | None,
+        most_threads: int,
+        has_lanes: bool = True,
     ) -> None:
         is_wide = not graph.is_float and graph.magnitude * graph.n >= _LONGEST_PATH_IN_C
         weights = graph.weights
@@ -70,6 +80,7 @@ class Search:
         self._uses_c = native.implementation() != "numpy" and not is_wide
         # The types before this one, in _LEVEL_TYPES or _LANE_TYPES, have proved too narrow.
         self._type_index = 0
+        self._has_lanes = has_lanes
 
     def distances(self, sources: Array) -> CodedPatch:
         """Return a row of distances for each of the distinct sources, as a rectangle at (0, 0)."""
@@ -89,7 +100,7 @@ class Search:
     def summary(self, sources: Array) -> Summary:
         """Summarise each source's distances. A breadth-first search does so without rows."""
         needs_no_rows = self._uses_c and self._graph.is_unweighted and self._potentials is None
-        if not needs_no_rows:
+        if not needs_no_rows or self._goes_singly(sources):
             return Summary.of(self.distances(sources))
 
         def summarise(share: slice) -> Array:
@@ -101,7 +112,32 @@ class Search:
         reached, total, largest, farthest = np.hstack(tables)
         return Summary(reached, total.astype(np.float64), largest, farthest)
 
+    def _goes_singly(self, sources: Array) -> bool:
+        is_better = len(sources) <= FEW_SOURCES or not self._has_lanes
+        return is_better and fits_float64(self._graph)
+
+    def _singly(self, sources: Array) -> CodedPatch:
+        """Search from one source after another on each thread."""
+        graph = self._graph
+        longest = int(min(self._limit, graph.magnitude * graph.n)) if not graph.is_float else 0
+        dtype = np.dtype("float64") if graph.is_float else coded.narrowest_type(longest)
+        rows = np.empty((len(sources), graph.n), dtype)
+
+        def fill(row: int) -> float:
+            distances = single_search(graph, sources[row : row + 1])
+            is_wanted = distances <= min(self._limit, sys.float_info.max)
+            rows[row] = infinity(dtype)
+            np.copyto(rows[row], distances, casting="unsafe", where=is_wanted)
+            return float(distances.max(initial=0, where=is_wanted))
+
+        largest = max(native.run_parallel(fill, range(len(sources)), self._threads))
+        if graph.is_float:
+            return CodedPatch(0, 0, rows)
+        return CodedPatch(0, 0, rows, span=int(largest))
+
     def _with_c(self, sources: Array) -> CodedPatch:
+        if self._goes_singly(sources):
+            return self._singly(sources)
         if self._graph.is_unweighted:
             return self._breadth_first(sources)
         if self._graph.is_float:
@@ -158,7 +194,11 @@ class Search:
     def _call_lanes(self, sources: Array, dtype: str, ceiling: float) -> tuple[Array, float]:
         """Return the rows of distances below `ceiling`, and the largest such distance."""
         rows = np.empty((len(sources), self._graph.n), dtype)
-        weights = self._graph.weights.astype(dtype)
+        weights = self._graph.weights
+        # No weight is negative, so those of the lanes' width need no copy.
+        weights = (
+            weights.view(dtype) if weights.itemsize == rows.itemsize else weights.astype(dtype)
+        )
 
         def fill(share: slice) -> float:
             bound = np.array([ceiling], dtype)  # the kernel leaves the largest distance here
@@ -175,8 +215,9 @@ class Search:
         # In the reversed graph, the arcs into each vertex lie together.
         incoming = self._graph.reversed()
         targets, first_arcs = np.unique(incoming.tails, return_index=True)
-        unreached = _TWIN_INFINITY if incoming.weights.dtype == np.int64 else inf
-        result = np.full((len(sources), incoming.n), unreached, incoming.weights.dtype)
+        dtype = np.result_type(incoming.weights, np.int64)
+        unreached = _TWIN_INFINITY if dtype == np.int64 else inf
+        result = np.full((len(sources), incoming.n), unreached, dtype)
         result[np.arange(len(sources)), sources] = 0
 
         def settle(rows: Array) -> None:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from mrjobs.common.arithmetic import ceil_div
 from mrjobs.errors import InputError
 from mrjobs.kernels.algebra.coded import narrowest_type
-from mrjobs.kernels.graphs.search import THREAD_BYTES_PER_VERTEX
+from mrjobs.kernels.graphs.search import FEW_SOURCES, THREAD_BYTES_PER_VERTEX
+from mrjobs.kernels.graphs.single_search import SINGLE_SEARCH_BYTES_PER_VERTEX
 from mrjobs.planning.algebra.minplus import plan_product
 from mrjobs.planning.algebra.schemes import Scheme
 from mrjobs.planning.budget import MIB, Budget, Cost, format_size
@@ -40,6 +41,12 @@ _LEAST_WORD_BYTES = 2  # the narrowest lane
 _PATH_BYTES = 32  # further, to find the paths
 _NEGATIVE_WEIGHT_BYTES = 24  # further, to undo Johnson's weights
 
+# These are the bytes of the compressed rows that a search holds.
+_START_BYTES = 8  # for a vertex
+_HEAD_BYTES = 4  # for an arc, beside its weight
+_NARROW_WEIGHT_BYTES = 4
+_NEGATIVE_ARC_BYTES = 24  # further, for Johnson's weights and to check them
+
 _WIDE_WORD_BYTES = 8  # a float64, or a key in a tree of paths
 _SEARCH_WORKSPACES = 3  # the memory always allows for so many threads' workspaces
 _WORDS_PER_EPSILON_MACHINE = 8  # the constant in O(n^epsilon), when `auto` considers a search
@@ -71,6 +78,7 @@ class DistancePlan:
     zwick: list[Iteration]
     batch: int  # how many sources one machine has, in a search or for paths
     record_bytes: int | None
+    has_lanes: bool = True  # whether a thread searches from many sources at once, or from one
 
     @property
     def n(self) -> int:
@@ -143,11 +151,48 @@ class DistancePlan:
         return self.n * entry_bytes
 
     @property
+    def has_wide_weights(self) -> bool:
+        """Tell whether a machine holds each weight in 8 bytes."""
+        _, heaviest = self.weights
+        needs_them = self.query.paths or self.has_negative
+        return needs_them or self.edges.is_float or heaviest >= 2**31
+
+    @property
+    def arc_bytes(self) -> int:
+        """This is the size of an arc in the compressed rows."""
+        if self.has_wide_weights:
+            return _HEAD_BYTES + _WIDE_WORD_BYTES
+        return _HEAD_BYTES if self.is_unweighted else _HEAD_BYTES + _NARROW_WEIGHT_BYTES
+
+    @property
+    def compact_bytes(self) -> int:
+        """This is the size of the whole graph as compressed rows."""
+        return self.n * _START_BYTES + self.edges.arc_count * self.arc_bytes
+
+    @property
+    def workspace_bytes(self) -> int:
+        """This is the memory of one thread of a search."""
+        if self.has_lanes:
+            return self.n * THREAD_BYTES_PER_VERTEX
+        return self.n * SINGLE_SEARCH_BYTES_PER_VERTEX
+
+    @property
     def graph_bytes(self) -> int:
         """This is the memory that a machine needs for its edges and for searching them."""
-        edge_count = self.edges.count if self.algorithm == SEARCH else self.edges.chunk_edges
-        workspace_bytes = _SEARCH_WORKSPACES * THREAD_BYTES_PER_VERTEX * self.n
-        return self.edges.held_bytes(edge_count) + workspace_bytes
+        workspaces = _SEARCH_WORKSPACES * self.workspace_bytes
+        if self.algorithm != SEARCH:
+            return self.edges.held_bytes(self.edges.chunk_edges) + workspaces
+        further_arc_bytes = _NEGATIVE_ARC_BYTES if self.has_negative else self._lane_weight_bytes
+        return self.compact_bytes + self.edges.arc_count * further_arc_bytes + workspaces
+
+    @property
+    def _lane_weight_bytes(self) -> int:
+        """Lanes need a copy of the weights in their own width, unless those have it already."""
+        if self.is_unweighted or self.edges.is_float or not self.has_lanes:
+            return 0
+        if self.has_wide_weights:
+            return _NARROW_WEIGHT_BYTES
+        return _WIDE_WORD_BYTES if self.word_bytes == _WIDE_WORD_BYTES else _LEAST_WORD_BYTES
 
     @property
     def least_memory_bytes(self) -> int:
@@ -229,6 +274,9 @@ def plan_distances(
         batch=1,
         record_bytes=budget.record_bytes,
     )
+    if algorithm == SEARCH:
+        has_room = plan.least_memory_bytes <= budget.memory_bytes or not budget.is_bound_by_memory
+        plan = replace(plan, has_lanes=has_room and plan.root_count > FEW_SOURCES)
     return replace(plan, batch=_batch_length(plan, budget))
 
 

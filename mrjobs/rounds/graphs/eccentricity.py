@@ -28,7 +28,7 @@ from mrjobs.formats.values.numbers import NumberFormat
 from mrjobs.kernels.algebra.coded import CodedPatch
 from mrjobs.kernels.algebra.minplus import infinity
 from mrjobs.kernels.arrays import Array
-from mrjobs.kernels.graphs.graph import largest_class
+from mrjobs.kernels.graphs.components import largest_class
 from mrjobs.kernels.graphs.summaries import Summary
 from mrjobs.planning.budget import Cost
 from mrjobs.planning.graphs.distances import SEARCH, DistancePlan

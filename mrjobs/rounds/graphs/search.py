@@ -7,6 +7,7 @@ shuffle holds a copy of the edges for each batch, and kernels/graphs/search.py g
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -15,12 +16,13 @@ from mrjobs.formats.records.packets import Packet
 from mrjobs.kernels import native
 from mrjobs.kernels.algebra import coded
 from mrjobs.kernels.arrays import Array
-from mrjobs.kernels.graphs.graph import Adjacency, is_reached, largest_strong_component
-from mrjobs.kernels.graphs.search import BREADTH_FIRST_SOURCES, THREAD_BYTES_PER_VERTEX, Search
+from mrjobs.kernels.graphs.components import largest_strong_component
+from mrjobs.kernels.graphs.graph import Adjacency, ArcSource, among, is_reached, turned
+from mrjobs.kernels.graphs.search import BREADTH_FIRST_SOURCES, Search
 from mrjobs.planning.graphs.distances import DistancePlan
 from mrjobs.rounds.graphs.cycles import BellmanFord, CycleError
 from mrjobs.rounds.graphs.eccentricity import summary_packet
-from mrjobs.rounds.graphs.edges import EDGES, adjacency
+from mrjobs.rounds.graphs.edges import EDGES, ReceivedEdges, received_edges
 from mrjobs.rounds.graphs.paths import Paths
 from mrjobs.rounds.graphs.selection import Selection
 
@@ -39,8 +41,8 @@ class _Prepared:
     """What a task works out from the edges once, for all its machines."""
 
     notes: list[Note]
-    graph: Adjacency
     search: Search | None  # None if there is a negative cycle
+    graph: Adjacency | None = None  # with its own weights, for paths
     component: Array | None = None  # marks the largest one, if only that counts
 
 
@@ -81,30 +83,20 @@ class SearchRound:
     def _work(self, packets: Iterator[Packet]) -> Output:
         """Search from one batch of roots, a strip at a time."""
         plan = self._plan
-        received = list(packets)
-        batch_start = received[0].fields["batch"] * plan.batch
+        first = next(packets)
+        batch_start = first.fields["batch"] * plan.batch
         batch_end = min(batch_start + plan.batch, plan.root_count)
         if self._prepared is None:
-            self._prepared = self._prepare(received)
-        del received  # the search needs their memory
+            with received_edges(plan.edges, chain([first], packets)) as edges:
+                self._prepared = self._prepare(edges)
 
         yield from self._prepared.notes
         if self._prepared.search is None:
             return
-        rows_per_strip = self._rows_per_strip()
+        rows_per_strip = strip_height(plan)
         for top in range(batch_start, batch_end, rows_per_strip):
             roots = self._roots(top, min(top + rows_per_strip, batch_end))
             yield from self._search_strip(self._prepared, top, roots)
-
-    def _rows_per_strip(self) -> int:
-        """Return a height that gives every thread whole sets of roots to search together."""
-        plan = self._plan
-        wanted = min(_STRIP_ENTRIES // plan.n, _STRIP_EDGE_VISITS // (plan.edges.count + 1))
-        per_thread = (
-            BREADTH_FIRST_SOURCES if plan.is_unweighted else _LEAST_WEIGHTED_ROWS_PER_THREAD
-        )
-        multiple = native.thread_count() * per_thread
-        return multiple * max(1, wanted // multiple)
 
     def _roots(self, start: int, stop: int) -> Array:
         """Return the vertices at these places among all the roots."""
@@ -133,31 +125,49 @@ class SearchRound:
             wanted = coded.select_rows_and_columns(rows, None, selection.targets)
         return selection.result(wanted)
 
-    def _prepare(self, packets: list[Packet]) -> _Prepared:
-        """Build the graph, cut it down to the part that matters, and set up its search."""
+    def _prepare(self, edges: ReceivedEdges) -> _Prepared:
+        """Cut the arcs down to the part that matters, build their graph, and set up its search.
+
+        Each graph is built from the packets, so that two are never held at once.
+        """
         plan = self._plan
-        graph = adjacency(plan.edges, packets)
+        n = plan.n
+        arcs: ArcSource = edges.arc_lists
+        weight_type = plan.edges.dtype if plan.has_wide_weights else edges.narrowest_weight_type()
 
         notes: list[Note] = []
         potentials = None
         if plan.has_negative:
             relaxation = BellmanFord(plan.edges, plan.query, self._error.note)
             estimates = relaxation.start()
-            cycle, notes = relaxation.relax(estimates, graph)
+            cycle, notes = relaxation.relax(estimates, Adjacency.build(n, arcs, weight_type))
             if cycle:
-                return _Prepared(self._error.note(cycle), graph, search=None)
-            graph = graph.among(is_reached(estimates.distances))
+                return _Prepared(self._error.note(cycle), search=None)
+            arcs = among(arcs, is_reached(estimates.distances))
             potentials = relaxation.potentials(estimates.distances)
             if plan.is_backward:
                 potentials = -potentials
 
         component = None
         if self._in_component:
-            component = largest_strong_component(graph)
-            graph = graph.among(component)
+            component = largest_strong_component(Adjacency.build(n, arcs, None))
+            arcs = among(arcs, component)
 
-        spare_bytes = plan.batch * plan.row_bytes // _ROW_BYTES_PER_SPARE_BYTE
-        most_threads = _LEAST_THREADS + spare_bytes // (THREAD_BYTES_PER_VERTEX * plan.n)
-        searched = graph.reversed() if plan.is_backward else graph
-        search = Search(searched, potentials, plan.matrix.limit, most_threads)
-        return _Prepared(notes, graph, search, component)
+        graph = Adjacency.build(n, turned(arcs) if plan.is_backward else arcs, weight_type)
+        search = planned_search(plan, graph, potentials)
+        return _Prepared(notes, search, graph if plan.query.paths else None, component)
+
+
+def planned_search(plan: DistancePlan, graph: Adjacency, potentials: Array | None = None) -> Search:
+    """Return a search of the graph, on as many threads as the plan's memory allows."""
+    spare_bytes = plan.batch * plan.row_bytes // _ROW_BYTES_PER_SPARE_BYTE
+    most_threads = _LEAST_THREADS + spare_bytes // plan.workspace_bytes
+    return Search(graph, potentials, plan.matrix.limit, most_threads, plan.has_lanes)
+
+
+def strip_height(plan: DistancePlan) -> int:
+    """Return a number of roots that gives every thread whole sets of them to search together."""
+    wanted = min(_STRIP_ENTRIES // plan.n, _STRIP_EDGE_VISITS // (plan.edges.count + 1))
+    per_thread = BREADTH_FIRST_SOURCES if plan.is_unweighted else _LEAST_WEIGHTED_ROWS_PER_THREAD
+    multiple = native.thread_count() * per_thread
+    return multiple * max(1, wanted // multiple)
