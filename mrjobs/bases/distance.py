@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from mrjobs.bases.graph import GraphJob, plan_edges, weight_format
+from mrjobs.common.wording import count_of
 from mrjobs.engine.steps.round import Output, Round
 from mrjobs.engine.steps.schedule import Loop
 from mrjobs.errors import InputError, NegativeCycleError
 from mrjobs.formats.arrays.scheme_files import fast_schemes
-from mrjobs.formats.graphs.graph_input import Graph
-from mrjobs.formats.parsing.files import InputFile
+from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey
+from mrjobs.formats.graphs.vertex_lists import read_vertices
+from mrjobs.formats.parsing.files import InputFile, fetched, find_input
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.manifest import ANSWER, Manifest
 from mrjobs.formats.values.numbers import NumberFormat
@@ -43,7 +45,31 @@ class DistanceJob(GraphJob[DistanceJobPlan]):
             "floyd-warshall: least work on a dense graph; squaring: fewest rounds on one; zwick: "
             "products through random samples; auto, the default: the cheapest by the plan",
         )
+        self.arg_parser.add_argument(
+            "--no-through",
+            metavar="FILE",
+            help="vertices, a label a line, where a path may start or end but not pass through",
+        )
         super().add_options()
+
+    def problem(self, surveys: list[list[GraphFileSurvey]]) -> Graph:
+        """Add the vertices of --no-through to any that the graph's own files bar."""
+        graph = super().problem(surveys)
+        barred = set(graph.barred)
+        if self.options.no_through is not None:
+            number_of_label = {label: number for number, label in enumerate(graph.vertices)}
+            for file in self.files_of_option(self.options.no_through):
+                barred.update(read_vertices(file, number_of_label))
+        if not barred:
+            return graph
+        remark = f"; no path passes through {count_of(len(barred), 'vertex', 'vertices')}"
+        return replace(graph, barred=sorted(barred), description=graph.description + remark)
+
+    def files_of_option(self, argument: str) -> Iterator[InputFile]:
+        """Yield the files that an option names, each on local disk while it is in use."""
+        for file in find_input([argument], self.storage, self.stdin, self._scratch).files:
+            with fetched(replace(file, encoding=self.options.encoding), self.storage) as local:
+                yield local
 
     def query(self, graph: Graph, numbers: NumberFormat) -> Query:
         """Return the distances that the job needs: by default, all of them."""
@@ -61,8 +87,13 @@ class DistanceJob(GraphJob[DistanceJobPlan]):
         numbers, weights = weight_format(problem, terms=2 * len(problem.vertices))
         lightest, _ = weights
         edges = plan_edges(problem, numbers, lightest, budget)
-        query = self.query(problem, numbers)
-        if not query.is_restricted:
+        query = replace(self.query(problem, numbers), barred=problem.barred)
+        if query.barred and algorithm not in ("auto", SEARCH):
+            raise InputError(
+                f"--algorithm {algorithm} cannot keep paths from passing through some vertices; "
+                "use --algorithm search"
+            )
+        if not query.is_restricted and not query.barred:
             _refuse_evident_cycle(problem)
 
         if algorithm == "auto":
@@ -147,6 +178,11 @@ class EccentricityJob(DistanceJob):
             )
         options = self.options
         changes_graph = options.unweighted or options.undirected or options.zeros == "missing"
+        if stored.vertices and options.no_through is not None:
+            raise InputError(
+                f"{self.spec.inputs[0].name}: is a result, which does not say where its paths "
+                "pass; give the graph itself with --no-through"
+            )
         if stored.vertices and options.algorithm == "auto" and not changes_graph:
             return STORED
         return super().chosen_algorithm()

@@ -1,7 +1,7 @@
 """A plan for each way to a graph's distances, and the choice between them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from mrjobs.common.arithmetic import ceil_div
 from mrjobs.errors import InputError
@@ -39,7 +39,7 @@ _TREE_OPERATIONS = 150  # for a source and an arc, to find the paths
 _ROW_COPIES = 2  # a distance as it was made, and as it is being written
 _LEAST_WORD_BYTES = 2  # the narrowest lane
 _PATH_BYTES = 32  # further, to find the paths
-_NEGATIVE_WEIGHT_BYTES = 24  # further, to undo Johnson's weights
+_NEGATIVE_WEIGHT_BYTES = 24  # further, to undo Johnson's weights or join split vertices
 
 # These are the bytes of the compressed rows that a search holds.
 _START_BYTES = 8  # for a vertex
@@ -60,6 +60,8 @@ class Query:
     targets: list[int] | None = None
     limit: float | None = None  # in the weights' format
     paths: bool = False
+    # A path may start or end at these vertices, but not pass through them.
+    barred: list[int] = field(default_factory=list)
 
     @property
     def is_restricted(self) -> bool:
@@ -146,7 +148,7 @@ class DistancePlan:
         entry_bytes = _ROW_COPIES * max(self.word_bytes, _LEAST_WORD_BYTES)
         if self.query.paths:
             entry_bytes += _PATH_BYTES
-        elif self.has_negative:
+        elif self.has_negative or self.query.barred:
             entry_bytes += _NEGATIVE_WEIGHT_BYTES
         return self.n * entry_bytes
 
@@ -303,10 +305,14 @@ def plan_cheapest(
 ) -> DistancePlan:
     """Plan the algorithm with the least projected time.
 
-    Zwick's algorithm is never the cheapest, since it ends with a squaring.
+    Zwick's algorithm is never the cheapest, since it ends with a squaring. Only the search can
+    avoid barred vertices.
     """
     candidates = []
     search = plan_distances(SEARCH, edges, weights, query, budget)
+    if query.barred:
+        check_search(search, budget)
+        return search
     if _does_search_fit(search, budget):
         candidates.append(search)
     for algorithm in (FLOYD_WARSHALL, SQUARING):

@@ -3,6 +3,7 @@
 The roots are the sources, or the targets if those are fewer. The edges must fit one machine. With
 negative weights, each task first runs Bellman and Ford's algorithm, for Johnson's potentials. The
 shuffle holds a copy of the edges for each batch, and kernels/graphs/search.py gives the work.
+Barred vertices are split, as kernels/graphs/no_through.py describes.
 """
 
 from collections.abc import Iterator
@@ -15,10 +16,14 @@ from mrjobs.engine.steps.round import Note, Output, Round, Routed
 from mrjobs.formats.records.packets import Packet
 from mrjobs.kernels import native
 from mrjobs.kernels.algebra import coded
+from mrjobs.kernels.algebra.coded import CodedPatch
 from mrjobs.kernels.arrays import Array
+from mrjobs.kernels.graphs import path_trees
 from mrjobs.kernels.graphs.components import largest_strong_component
 from mrjobs.kernels.graphs.graph import Adjacency, ArcSource, among, is_reached, turned
+from mrjobs.kernels.graphs.no_through import SplitVertices
 from mrjobs.kernels.graphs.search import BREADTH_FIRST_SOURCES, Search
+from mrjobs.kernels.graphs.summaries import Summary
 from mrjobs.planning.graphs.distances import DistancePlan
 from mrjobs.rounds.graphs.cycles import BellmanFord, CycleError
 from mrjobs.rounds.graphs.eccentricity import summary_packet
@@ -66,6 +71,7 @@ class SearchRound:
         self._in_component = in_component
         self._selection = Selection(plan)
         self._paths = Paths(self._selection)
+        self._split = SplitVertices(plan.n, plan.query.barred) if plan.query.barred else None
         self._prepared: _Prepared | None = None  # a task's machines all get the same edges
 
     def round(self) -> Round:
@@ -113,17 +119,50 @@ class SearchRound:
                 roots = roots[prepared.component[roots]]
             if len(roots) == 0:
                 return []
-            return [summary_packet(roots, search.summary(roots))]
+            if self._split is None:
+                return [summary_packet(roots, search.summary(roots))]
 
-        rows = replace(search.distances(roots), row=top)
+        if self._split is None:
+            rows, keys = search.distances(roots), None
+        else:
+            rows, keys = self._search_split_graph(prepared, roots)
+        if self._summarises:
+            return [summary_packet(roots, Summary.of(rows))]
+        rows = replace(rows, row=top)
         if self._plan.query.paths:
-            return self._paths.result(rows, prepared.graph)
+            return self._paths.result(rows, prepared.graph, keys)
         selection = self._selection
         if self._plan.is_backward:
             wanted = coded.select_rows_and_columns(coded.transposed(rows), selection.sources, None)
         else:
             wanted = coded.select_rows_and_columns(rows, None, selection.targets)
         return selection.result(wanted)
+
+    def _search_split_graph(
+        self, prepared: _Prepared, roots: Array
+    ) -> tuple[CodedPatch, Array | None]:
+        """Return the distances that pass through no barred vertex, and the keys of any paths."""
+        plan = self._plan
+        split = self._split
+        assert split and prepared.search
+        starts = roots if plan.is_backward else split.exits[roots]
+        rows = prepared.search.distances(starts)
+        keys = None
+        if prepared.graph is not None:
+            keys = path_trees.first_keys(starts, split.count)
+            path_trees.lower_keys(prepared.graph, coded.decode(rows), keys, plan.edges.tolerance)
+            keys = split.joined_keys(keys, roots)
+        return split.joined_rows(rows, roots, plan.is_backward), keys
+
+    def _bellman_ford(self) -> BellmanFord:
+        """Return the relaxation of the graph as it is searched, with any vertices split."""
+        edges = self._plan.edges
+        query = self._plan.query
+        if self._split is not None:
+            edges = replace(edges, vertices=self._split.count)
+            if query.sources is not None:
+                query = replace(query, sources=self._split.exits[query.sources].tolist())
+        return BellmanFord(edges, query, self._error.note)
 
     def _prepare(self, edges: ReceivedEdges) -> _Prepared:
         """Cut the arcs down to the part that matters, build their graph, and set up its search.
@@ -135,10 +174,19 @@ class SearchRound:
         arcs: ArcSource = edges.arc_lists
         weight_type = plan.edges.dtype if plan.has_wide_weights else edges.narrowest_weight_type()
 
+        component = None
+        if self._in_component:
+            component = largest_strong_component(Adjacency.build(n, arcs, None))
+        counted = component
+        if self._split is not None:
+            n = self._split.count
+            arcs = self._split.split(arcs)
+            counted = None if component is None else component[self._split.owners]
+
         notes: list[Note] = []
         potentials = None
         if plan.has_negative:
-            relaxation = BellmanFord(plan.edges, plan.query, self._error.note)
+            relaxation = self._bellman_ford()
             estimates = relaxation.start()
             cycle, notes = relaxation.relax(estimates, Adjacency.build(n, arcs, weight_type))
             if cycle:
@@ -148,11 +196,8 @@ class SearchRound:
             if plan.is_backward:
                 potentials = -potentials
 
-        component = None
-        if self._in_component:
-            component = largest_strong_component(Adjacency.build(n, arcs, None))
-            arcs = among(arcs, component)
-
+        if counted is not None:
+            arcs = among(arcs, counted)
         graph = Adjacency.build(n, turned(arcs) if plan.is_backward else arcs, weight_type)
         search = planned_search(plan, graph, potentials)
         return _Prepared(notes, search, graph if plan.query.paths else None, component)
