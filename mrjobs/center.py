@@ -1,10 +1,7 @@
 """A graph's radius and center."""
 
-from collections.abc import Callable
-
-from mrjobs.bases.distance import EccentricityJob
-from mrjobs.engine.steps.round import Output
-from mrjobs.rounds.graphs.eccentricity import Eccentricities
+from mrjobs.bases.eccentricity import EccentricityJob
+from mrjobs.rounds.graphs.eccentricity import Question
 
 __all__ = ["MRCenter"]
 
@@ -27,8 +24,9 @@ class MRCenter(EccentricityJob):
         )
         super().add_options()
 
-    def answer(self) -> Callable[[Eccentricities], Output]:
-        return Eccentricities.every_vertex if self.options.all else Eccentricities.center
+    @property
+    def question(self) -> Question:
+        return Question.EVERY_VERTEX if self.options.all else Question.CENTER
 
 
 if __name__ == "__main__":

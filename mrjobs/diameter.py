@@ -1,10 +1,7 @@
 """A graph's diameter."""
 
-from collections.abc import Callable
-
-from mrjobs.bases.distance import EccentricityJob
-from mrjobs.engine.steps.round import Output
-from mrjobs.rounds.graphs.eccentricity import Eccentricities
+from mrjobs.bases.eccentricity import EccentricityJob
+from mrjobs.rounds.graphs.eccentricity import Question
 
 __all__ = ["MRDiameter"]
 
@@ -22,8 +19,9 @@ class MRDiameter(EccentricityJob):
 
     NAME = "diameter"
 
-    def answer(self) -> Callable[[Eccentricities], Output]:
-        return Eccentricities.diameter
+    @property
+    def question(self) -> Question:
+        return Question.DIAMETER
 
 
 if __name__ == "__main__":

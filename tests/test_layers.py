@@ -36,6 +36,7 @@ ROOMS = [
     "planning.algebra",
     "planning",
     "kernels.triangles",
+    "kernels.bounds",
     "kernels.graphs",
     "kernels.lists",
     "kernels.algebra",

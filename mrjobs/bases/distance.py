@@ -1,11 +1,11 @@
-"""The bases of the jobs that need a graph's distances: apsp, diameter and center."""
+"""The base of the jobs that need a graph's distances: apsp, diameter and center."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from mrjobs.bases.graph import GraphJob, plan_edges, weight_format
 from mrjobs.common.wording import count_of
-from mrjobs.engine.steps.round import Output, Round
+from mrjobs.engine.steps.round import Round
 from mrjobs.engine.steps.schedule import Loop
 from mrjobs.errors import InputError, NegativeCycleError
 from mrjobs.formats.arrays.scheme_files import fast_schemes
@@ -13,12 +13,19 @@ from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey
 from mrjobs.formats.graphs.vertex_lists import read_vertices
 from mrjobs.formats.parsing.files import InputFile, fetched, find_input
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.results.manifest import ANSWER, Manifest
 from mrjobs.formats.values.numbers import NumberFormat
 from mrjobs.planning.graphs import distances
-from mrjobs.planning.graphs.distances import ALGORITHMS, SEARCH, STORED, ZWICK, DistancePlan, Query
+from mrjobs.planning.graphs.distances import (
+    FLOYD_WARSHALL,
+    SEARCH,
+    SQUARING,
+    STORED,
+    ZWICK,
+    DistancePlan,
+    Query,
+)
+from mrjobs.planning.graphs.edges import EdgePlan
 from mrjobs.rounds.graphs.distances import Distances
-from mrjobs.rounds.graphs.eccentricity import Eccentricities, Reduction
 
 
 @dataclass(frozen=True)
@@ -36,14 +43,22 @@ class DistanceJob(GraphJob[DistanceJobPlan]):
 
     PLAN = DistanceJobPlan
 
+    def algorithms(self) -> dict[str, str]:
+        """Return the job's algorithms, each with a few words for --help."""
+        return {
+            SEARCH: "from a batch of sources on each machine, for a sparse graph",
+            FLOYD_WARSHALL: "least work on a dense graph",
+            SQUARING: "fewest rounds on a dense graph",
+            ZWICK: "products through random samples",
+        }
+
     def add_options(self) -> None:
+        algorithms = {**self.algorithms(), "auto": "the cheapest by the plan, and the default"}
         self.arg_parser.add_argument(
             "--algorithm",
-            choices=("auto", *ALGORITHMS),
+            choices=tuple(algorithms),
             default="auto",
-            help="search: from a batch of sources on each machine, if the edges fit one; "
-            "floyd-warshall: least work on a dense graph; squaring: fewest rounds on one; zwick: "
-            "products through random samples; auto, the default: the cheapest by the plan",
+            help="; ".join(f"{name}: {purpose}" for name, purpose in algorithms.items()),
         )
         self.arg_parser.add_argument(
             "--no-through",
@@ -82,31 +97,36 @@ class DistanceJob(GraphJob[DistanceJobPlan]):
     def make_plan(self, problem: Graph) -> DistanceJobPlan:
         """Choose the number format, and plan the algorithm that was named or else the cheapest."""
         budget = self.spec.budget
-        algorithm = self.chosen_algorithm()
         # A sum joins two paths, each of at most n edges.
         numbers, weights = weight_format(problem, terms=2 * len(problem.vertices))
         lightest, _ = weights
         edges = plan_edges(problem, numbers, lightest, budget)
         query = replace(self.query(problem, numbers), barred=problem.barred)
-        if query.barred and algorithm not in ("auto", SEARCH):
+        if not query.is_restricted and not query.barred:
+            _refuse_evident_cycle(problem)
+        plan = self.plan_algorithm(self.chosen_algorithm(), edges, weights, query)
+        return DistanceJobPlan(problem, numbers, plan)
+
+    def plan_algorithm(
+        self, algorithm: str, edges: EdgePlan, weights: list[float], query: Query
+    ) -> DistancePlan:
+        """Plan the algorithm of this name, or for "auto" the cheapest."""
+        budget = self.spec.budget
+        if algorithm == "auto":
+            return distances.plan_cheapest(edges, weights, query, budget)
+        if query.barred and algorithm != SEARCH:
             raise InputError(
                 f"--algorithm {algorithm} cannot keep paths from passing through some vertices; "
                 "use --algorithm search"
             )
-        if not query.is_restricted and not query.barred:
-            _refuse_evident_cycle(problem)
-
-        if algorithm == "auto":
-            plan = distances.plan_cheapest(edges, weights, query, budget)
-        else:
-            plan = distances.plan_distances(algorithm, edges, weights, query, budget)
+        plan = distances.plan_distances(algorithm, edges, weights, query, budget)
         if algorithm == SEARCH:
             distances.check_search(plan, budget)
         if algorithm == ZWICK:
             # A plan without an input is never run, and so needs no samples.
             seed = self.options.seed if self.spec.inputs else None
             plan = distances.with_zwick(plan, seed, fast_schemes(), budget)
-        return DistanceJobPlan(problem, numbers, plan)
+        return plan
 
     def chosen_algorithm(self) -> str:
         """Return the name of the algorithm to plan, or "auto"."""
@@ -139,7 +159,7 @@ class DistanceJob(GraphJob[DistanceJobPlan]):
         the input is written as edges, which Bellman and Ford's algorithm reads.
         """
         plan = self.plan.distances
-        if plan.algorithm == SEARCH or plan.prunes_first:
+        if plan.is_search or plan.prunes_first:
             return None
         return replace(self.plan, distances=replace(plan, algorithm=SEARCH), names_a_cycle=True)
 
@@ -147,60 +167,6 @@ class DistanceJob(GraphJob[DistanceJobPlan]):
     def distances(self) -> Distances:
         """This builds the input and the rounds of the planned algorithm."""
         return Distances(self.plan.distances, self.plan.graph.vertices, self.plan.numbers)
-
-
-class EccentricityJob(DistanceJob):
-    """A job whose answer follows from a summary of each vertex's distances."""
-
-    RESULT_KIND = ANSWER
-
-    def add_options(self) -> None:
-        self.arg_parser.add_argument(
-            "--largest-component",
-            action="store_true",
-            help="only the largest set of vertices that all reach each other",
-        )
-        super().add_options()
-
-    def answer(self) -> Callable[[Eccentricities], Output]:
-        """Return the function that writes the job's answer."""
-        raise NotImplementedError
-
-    def chosen_algorithm(self) -> str:
-        """Return STORED if the input is a result of apsp, and the options leave its graph as is."""
-        stored = self.spec.inputs[0].manifest if self.spec.inputs else None
-        if stored is None:
-            return super().chosen_algorithm()
-        if stored.is_partial:
-            raise InputError(
-                f"{self.spec.inputs[0].name}: holds only some of a graph's distances; run apsp "
-                "without --sources, --targets and --max-distance"
-            )
-        options = self.options
-        changes_graph = options.unweighted or options.undirected or options.zeros == "missing"
-        if stored.vertices and options.no_through is not None:
-            raise InputError(
-                f"{self.spec.inputs[0].name}: is a result, which does not say where its paths "
-                "pass; give the graph itself with --no-through"
-            )
-        if stored.vertices and options.algorithm == "auto" and not changes_graph:
-            return STORED
-        return super().chosen_algorithm()
-
-    def distance_rounds(self) -> list[Round | Loop]:
-        """Compute the distances, and reduce them where they are made."""
-        plan = self.plan
-        in_component = self.options.largest_component
-        reduction = Reduction(
-            plan.distances, plan.graph.vertices, plan.numbers, in_component, self.answer()
-        )
-        return [
-            *self.distances.rounds(summarises=True, in_component=in_component),
-            *reduction.rounds(),
-        ]
-
-    def manifest(self) -> Manifest:
-        return Manifest(self.RESULT_KIND)
 
 
 def _refuse_evident_cycle(graph: Graph) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from mrjobs.errors import RunError
 from mrjobs.formats.records.packets import LineCodec, Packet, part_files, read_part, write_part
@@ -11,7 +12,19 @@ from mrjobs.formats.values.formatting import format_label, format_number
 _NAME = "answer"
 _ROWS_IN_A_RECORD = 2**12
 
-AnswerLine = Sequence[str | int | float]
+# In a task's lines, a `vertex_field` stands for a label, since only the launcher has those.
+AnswerLine = Sequence[Any]
+
+
+def vertex_field(vertex: int) -> dict[str, int]:
+    """Return the field that the launcher replaces with this vertex's label."""
+    return {"vertex": int(vertex)}
+
+
+def with_labels(rows: Iterable[AnswerLine], labels: Sequence[str]) -> Iterator[AnswerLine]:
+    """Replace each `vertex_field` with its label."""
+    for row in rows:
+        yield [labels[field["vertex"]] if isinstance(field, dict) else field for field in row]
 
 
 def answer_packets(rows: Sequence[AnswerLine]) -> Iterator[Packet]:

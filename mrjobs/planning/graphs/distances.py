@@ -26,6 +26,7 @@ ZWICK = "zwick"
 FLOYD_WARSHALL = "floyd-warshall"
 SEARCH = "search"
 ALGORITHMS = (SQUARING, ZWICK, FLOYD_WARSHALL, SEARCH)
+BOUNDS = "bounds"  # only for a diameter or a center
 STORED = "stored distances"  # the input is a result of apsp, so no algorithm runs
 
 # These are measured, in multiply-adds of float32.
@@ -85,6 +86,11 @@ class DistancePlan:
     @property
     def n(self) -> int:
         return self.edges.vertices
+
+    @property
+    def is_search(self) -> bool:
+        """Tell whether the algorithm works on the graph's arcs, and not on a matrix."""
+        return self.algorithm in (SEARCH, BOUNDS)
 
     @property
     def word_bytes(self) -> int:
@@ -182,7 +188,7 @@ class DistancePlan:
     def graph_bytes(self) -> int:
         """This is the memory that a machine needs for its edges and for searching them."""
         workspaces = _SEARCH_WORKSPACES * self.workspace_bytes
-        if self.algorithm != SEARCH:
+        if not self.is_search:
             return self.edges.held_bytes(self.edges.chunk_edges) + workspaces
         further_arc_bytes = _NEGATIVE_ARC_BYTES if self.has_negative else self._lane_weight_bytes
         return self.compact_bytes + self.edges.arc_count * further_arc_bytes + workspaces

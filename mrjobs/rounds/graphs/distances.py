@@ -57,7 +57,7 @@ class Distances:
         `is_dense` says that the patches of all the files cover the matrix, and so its diagonal.
         """
         plan = self.plan
-        needs_tiles = plan.algorithm != SEARCH and not plan.prunes_first
+        needs_tiles = not plan.is_search and not plan.prunes_first
         needs_edges = plan.query.paths or not needs_tiles
         if file_index == 0:
             if needs_tiles and not is_dense:

@@ -6,8 +6,9 @@ and n^2 work, and two more rounds to find the largest component. A search makes 
 itself, which leaves one round.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from enum import Enum
 from math import inf
 
 import numpy as np
@@ -23,7 +24,7 @@ from mrjobs.engine.steps.round import (
     split_off,
 )
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.results.answer import AnswerLine, answer_packets
+from mrjobs.formats.results.answer import AnswerLine, answer_packets, vertex_field
 from mrjobs.formats.values.numbers import NumberFormat
 from mrjobs.kernels.algebra.coded import CodedPatch
 from mrjobs.kernels.algebra.minplus import infinity
@@ -35,53 +36,95 @@ from mrjobs.planning.graphs.distances import SEARCH, DistancePlan
 from mrjobs.rounds.algebra.minplus import square_tiles, tile_round
 from mrjobs.rounds.graphs.selection import DISTANCES
 
-_SUMMARY = "summary"
+SUMMARY = "summary"
 _MUTUAL = "mutual"
 _COMPONENT = "component"
 _MIRROR = "mirror"
 
 _SUMMARY_BYTES = 40  # for a vertex, in a packet
-_ANSWER_BYTES = 200  # for a vertex, in the machine that writes the answer
+# These are for a vertex, in the machine that writes the answer.
+_GATHERED_BYTES = 96
+_LINE_BYTES = 104  # further, if each vertex has a line
+
+
+class Question(Enum):
+    """What a job wants to know of the eccentricities."""
+
+    DIAMETER = "diameter"
+    CENTER = "center"
+    EVERY_VERTEX = "every vertex"
 
 
 def summary_packet(sources: Array, summary: Summary) -> Packet:
     """Pack the summary of these sources, for the round that adds the summaries up."""
-    return Packet(_SUMMARY, {}, (sources, *summary.arrays))
+    return Packet(SUMMARY, {}, (sources, *summary.arrays))
 
 
-def _unpack_summary(packet: Packet) -> tuple[Array, Summary]:
-    sources, *arrays = (packet.array(index) for index in range(len(packet.arrays)))
-    return sources, Summary(*arrays)
+def _arrays_of(packet: Packet) -> list[Array]:
+    return [packet.array(index) for index in range(len(packet.arrays))]
+
+
+def joined_summaries(packets: Iterable[Packet]) -> tuple[Array, Summary]:
+    """Return the sources of packets that have none in common, in order, and their summary."""
+    # Copies, since each mapped array would hold a file open.
+    parts = [[np.array(array) for array in _arrays_of(packet)] for packet in packets]
+    sources, *arrays = map(np.concatenate, zip(*parts, strict=True))
+    order = np.argsort(sources)
+    return sources[order], Summary(*(array[order] for array in arrays))
+
+
+def gathering_cost(plan: DistancePlan, lists_all: bool) -> Cost:
+    """Return the cost of one machine that hears of every vertex from each tile of its row."""
+    summaries_per_vertex = 1 if plan.is_search else plan.matrix.tiles_per_side
+    summaries = summaries_per_vertex * plan.n
+    vertex_bytes = _GATHERED_BYTES + _LINE_BYTES if lists_all else _GATHERED_BYTES
+    return Cost(
+        machines=1,
+        memory_bytes=plan.n * vertex_bytes,
+        shuffle_bytes=summaries * _SUMMARY_BYTES,
+        operations=summaries,
+        received_words=summaries,
+    )
 
 
 @dataclass(frozen=True)
 class Eccentricities:
-    """The complete summaries of the vertices that count: all, or the largest component's."""
+    """The complete summaries of some vertices, in order: at least of those in the answer.
 
-    labels: Sequence[str]
+    The vertices that count are all, or those of the largest component.
+    """
+
     numbers: NumberFormat
     vertices: Array
     summary: Summary
+    counted: int
+    is_connected: bool  # whether those that count all reach each other
 
     @property
     def _reaches_all(self) -> Array:
-        marks: Array = self.summary.reached == len(self.vertices)
+        marks: Array = self.summary.reached == self.counted
         return marks
 
-    def diameter(self) -> Output:
+    def answer(self, question: Question) -> Output:
+        """Emit the lines that answer the question."""
+        if question is Question.DIAMETER:
+            return self._diameter()
+        return self._center() if question is Question.CENTER else self._every_vertex()
+
+    def _diameter(self) -> Output:
         """Answer with the largest distance, and the first pair that is so far apart."""
         place = int(self.summary.largest.argmax())
         largest = self.numbers.value(self.summary.largest[place].item())
         return answer_packets(
             [
-                ["diameter", largest if self._reaches_all.all() else inf],
+                ["diameter", largest if self.is_connected else inf],
                 ["largest_finite", largest],
-                ["from", self.labels[self.vertices[place]]],
-                ["to", self.labels[self.summary.farthest[place]]],
+                ["from", vertex_field(self.vertices[place])],
+                ["to", vertex_field(self.summary.farthest[place])],
             ]
         )
 
-    def center(self) -> Output:
+    def _center(self) -> Output:
         """Answer with the least eccentricity, and every vertex that has it."""
         candidates = self.vertices[self._reaches_all]
         eccentricities = self.summary.largest[self._reaches_all]
@@ -94,10 +137,10 @@ class Eccentricities:
         radius = eccentricities.min()
         lines: list[AnswerLine] = [["radius", self.numbers.value(radius.item())]]
         for vertex in candidates[eccentricities == radius]:
-            lines.append(["center", self.labels[vertex]])
+            lines.append(["center", vertex_field(vertex)])
         yield from answer_packets(lines)
 
-    def every_vertex(self) -> Output:
+    def _every_vertex(self) -> Output:
         """Answer with each vertex's eccentricity and closeness."""
         n = len(self.vertices)
         lines: list[AnswerLine] = []
@@ -110,7 +153,7 @@ class Eccentricities:
         ):
             eccentricity = self.numbers.value(largest) if reached == n else inf
             closeness = _closeness(reached - 1, n - 1, self.numbers.value(total))
-            lines.append([self.labels[vertex], eccentricity, closeness])
+            lines.append([vertex_field(vertex), eccentricity, closeness])
         return answer_packets(lines)
 
 
@@ -126,14 +169,14 @@ class Reduction:
     """The rounds that reduce DISTANCES, or a search's summaries, to an answer."""
 
     plan: DistancePlan
-    labels: Sequence[str]
     numbers: NumberFormat
     in_component: bool
-    answer: Callable[[Eccentricities], Output]
+    question: Question
 
     def rounds(self) -> list[Round]:
         """Return the rounds that follow those of the distances."""
-        total = on_one_machine("over all sources", self._gathering_cost(), self._total, [_SUMMARY])
+        cost = gathering_cost(self.plan, lists_all=self.question is Question.EVERY_VERTEX)
+        total = on_one_machine("over all sources", cost, self._total, [SUMMARY])
         if self.plan.algorithm == SEARCH:
             return [total]
         product = self.plan.matrix.product
@@ -142,21 +185,6 @@ class Reduction:
         if self.in_component:
             return [*self._component_rounds(), summarise, total]
         return [summarise, total]
-
-    def _gathering_cost(self) -> Cost:
-        """Return the cost of one machine that hears of every vertex from each tile of its row."""
-        n = self.plan.n
-        summaries_per_vertex = 1
-        if self.plan.algorithm != SEARCH:
-            summaries_per_vertex = self.plan.matrix.tiles_per_side
-        summaries = summaries_per_vertex * n
-        return Cost(
-            machines=1,
-            memory_bytes=n * _ANSWER_BYTES,
-            shuffle_bytes=summaries * _SUMMARY_BYTES,
-            operations=summaries,
-            received_words=summaries,
-        )
 
     def _component_rounds(self) -> list[Round]:
         """Return the rounds that mark the largest set of vertices that all reach each other."""
@@ -172,7 +200,10 @@ class Reduction:
             keeps={DISTANCES: DISTANCES},
         )
         largest = on_one_machine(
-            "largest component", self._gathering_cost(), self._largest_component, [_MUTUAL]
+            "largest component",
+            gathering_cost(self.plan, lists_all=False),
+            self._largest_component,
+            [_MUTUAL],
         )
         return carrying(product.result_bytes, [mutual, largest])
 
@@ -222,12 +253,14 @@ class Reduction:
     def _total(self, packets: Iterator[Packet]) -> Output:
         whole = Summary.empty(self.plan.n, self.plan.edges.dtype)
         for packet in packets:
-            sources, summary = _unpack_summary(packet)
-            whole.add(sources, summary)
+            sources, *arrays = _arrays_of(packet)
+            whole.add(sources, Summary(*arrays))
         # A vertex that counts reaches at least itself.
         vertices = np.flatnonzero(whole.reached)
         summary = Summary(*(array[vertices] for array in whole.arrays))
-        return self.answer(Eccentricities(self.labels, self.numbers, vertices, summary))
+        is_connected = bool((summary.reached == len(vertices)).all())
+        found = Eccentricities(self.numbers, vertices, summary, len(vertices), is_connected)
+        return found.answer(self.question)
 
 
 def _pair_number(smaller: int, larger: int) -> int:

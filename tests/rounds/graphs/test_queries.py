@@ -158,5 +158,5 @@ def test_auto_picks_by_projected_cost_and_says_so():
     assert picked(sparse) == picked(dense, "--sources", 1, "--algorithm", "search") == "search"
     assert picked(dense) == picked(dense, "--memory", "1M") == "floyd-warshall"
     assert picked(dense, "--memory", "256K", "-r", "hadoop") == "squaring"
-    assert "algorithm: search, picked by auto" in run("diameter", sparse).stderr
+    assert "algorithm: bounds, picked by auto" in run("diameter", sparse).stderr
     run("apsp", dense, "--algorithm", "search", "--memory", "8M").assert_refused("give --memory")

@@ -1,0 +1,108 @@
+"""The base of the jobs whose answer follows from the eccentricities: diameter and center."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from mrjobs.bases.distance import DistanceJob
+from mrjobs.engine.steps.round import Round
+from mrjobs.engine.steps.schedule import Loop
+from mrjobs.errors import InputError
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.results.answer import AnswerLine, with_labels
+from mrjobs.formats.results.manifest import ANSWER, Manifest
+from mrjobs.planning.budget import MIB
+from mrjobs.planning.graphs.bounds import bounding_cost, obstacle_to_bounds
+from mrjobs.planning.graphs.distances import BOUNDS, SEARCH, STORED, DistancePlan, Query
+from mrjobs.planning.graphs.edges import EdgePlan
+from mrjobs.rounds.graphs.bounds import BoundingRounds
+from mrjobs.rounds.graphs.eccentricity import Question, Reduction
+
+
+class EccentricityJob(DistanceJob):
+    """A job whose answer follows from a summary of each vertex's distances."""
+
+    RESULT_KIND = ANSWER
+
+    def add_options(self) -> None:
+        self.arg_parser.add_argument(
+            "--largest-component",
+            action="store_true",
+            help="only the largest set of vertices that all reach each other",
+        )
+        super().add_options()
+
+    @property
+    def question(self) -> Question:
+        """This is what the job answers."""
+        raise NotImplementedError
+
+    def algorithms(self) -> dict[str, str]:
+        bounds = {BOUNDS: "a few searches that rule out the other vertices, for a sparse graph"}
+        return bounds | super().algorithms()
+
+    def plan_algorithm(
+        self, algorithm: str, edges: EdgePlan, weights: list[float], query: Query
+    ) -> DistancePlan:
+        """Bounds are a search that skips some vertices, so `auto` takes them in its place."""
+        plan = super().plan_algorithm(
+            SEARCH if algorithm == BOUNDS else algorithm, edges, weights, query
+        )
+        wants_bounds = algorithm in ("auto", BOUNDS) and plan.algorithm == SEARCH
+        if not wants_bounds or self._obstacle_to_bounds(plan):
+            return plan
+        return replace(plan, algorithm=BOUNDS)
+
+    def _obstacle_to_bounds(self, plan: DistancePlan) -> str | None:
+        if self.question is Question.EVERY_VERTEX:
+            return "--all needs a search from every vertex"
+        budget = self.spec.budget
+        needed_bytes = bounding_cost(plan).memory_bytes
+        if budget.is_bound_by_memory and needed_bytes > max(budget.memory_bytes, MIB):
+            return "bounds need more --memory"
+        return obstacle_to_bounds(plan)
+
+    def describe_algorithm(self) -> str:
+        plan = self.plan.distances
+        if self.options.algorithm == BOUNDS and plan.algorithm == SEARCH:
+            return f"search, since {self._obstacle_to_bounds(plan)}"
+        return super().describe_algorithm()
+
+    def chosen_algorithm(self) -> str:
+        """Return STORED if the input is a result of apsp, and the options leave its graph as is."""
+        stored = self.spec.inputs[0].manifest if self.spec.inputs else None
+        if stored is None:
+            return super().chosen_algorithm()
+        if stored.is_partial:
+            raise InputError(
+                f"{self.spec.inputs[0].name}: holds only some of a graph's distances; run apsp "
+                "without --sources, --targets and --max-distance"
+            )
+        options = self.options
+        changes_graph = options.unweighted or options.undirected or options.zeros == "missing"
+        if stored.vertices and options.no_through is not None:
+            raise InputError(
+                f"{self.spec.inputs[0].name}: is a result, which does not say where its paths "
+                "pass; give the graph itself with --no-through"
+            )
+        if stored.vertices and options.algorithm == "auto" and not changes_graph:
+            return STORED
+        return super().chosen_algorithm()
+
+    def distance_rounds(self) -> list[Round | Loop]:
+        """Compute the distances, and reduce them where they are made."""
+        plan = self.plan
+        in_component = self.options.largest_component
+        if plan.distances.algorithm == BOUNDS:
+            bounding = BoundingRounds(plan.distances, plan.numbers, in_component, self.question)
+            return [*bounding.rounds()]
+        reduction = Reduction(plan.distances, plan.numbers, in_component, self.question)
+        return [
+            *self.distances.rounds(summarises=True, in_component=in_component),
+            *reduction.rounds(),
+        ]
+
+    def collect(self, packets: Iterable[Packet]) -> Iterable[AnswerLine]:
+        return with_labels(super().collect(packets), self.plan.graph.vertices)
+
+    def manifest(self) -> Manifest:
+        return Manifest(self.RESULT_KIND)

@@ -1,0 +1,1 @@
+"""Diameter and center from a few searches, each of which bounds every eccentricity."""
