@@ -42,8 +42,8 @@ class _Signal:
 class MRFourier(SequenceJob[_Survey, _Signal, FourierPlan]):
     """The discrete Fourier transform of a signal of any length, as numpy.fft.fft.
 
-    SIGNAL is text with a sample a line (`real`, or `real imaginary`), .npy, WAV, or
-    the -o directory of another job. Prints `real imaginary`, a sample a line.
+    SIGNAL is text with a sample a line (`real`, or `real imaginary`), .npy, .mat, WAV,
+    or the -o directory of another job. Prints `real imaginary`, a sample a line.
 
     example:
       mrjobs fft sound.wav --memory 256M --save spectrum.npy

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from mrjobs.bases.layout_options import add_layout_options, layout_options
 from mrjobs.engine.job import Job
 from mrjobs.engine.steps.round import Round
 from mrjobs.errors import InputError
-from mrjobs.formats.arrays.bit_vectors import BIT_FORMATS, read_bits
+from mrjobs.formats.arrays.bit_vectors import BIT_FORMATS, check_bits, read_bits
 from mrjobs.formats.arrays.matrix_input import Matrix, MatrixReader, MatrixSurvey
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
@@ -41,10 +42,11 @@ class MROrthogonalVectors(Job[MatrixSurvey, list[Matrix], OrthogonalPlan]):
     PLAN = OrthogonalPlan
 
     def add_options(self) -> None:
-        """Add --count and --format."""
+        """Add --count, and the options that say how to read the files."""
         parser = self.arg_parser
         parser.add_argument("--count", action="store_true", help="also print the number of pairs")
         parser.add_argument("--format", choices=BIT_FORMATS, help="overrule the detected format")
+        add_layout_options(parser)
 
     def survey(self, operand: int, file: InputFile) -> MatrixSurvey:
         """Find how many vectors a file has, and how long they are."""
@@ -53,6 +55,7 @@ class MROrthogonalVectors(Job[MatrixSurvey, list[Matrix], OrthogonalPlan]):
         for patch in self._bits(operand, file):
             rows = max(rows, patch.row + len(patch.values))
             columns = max(columns, patch.column + patch.values.shape[1])
+        check_bits(file, self.options.format, layout_options(self.options))
         return MatrixSurvey(rows, columns)
 
     def problem(self, surveys: list[list[MatrixSurvey]]) -> list[Matrix]:
@@ -113,7 +116,8 @@ class MROrthogonalVectors(Job[MatrixSurvey, list[Matrix], OrthogonalPlan]):
     def _bits(self, operand: int, file: InputFile) -> Iterator[Patch]:
         if self.spec.inputs[operand].manifest:
             raise InputError(f"{self.spec.inputs[operand].name}: save this result as .npy first")
-        return read_bits(file, self.options.format, self.spec.budget.entries_read)
+        entries = self.spec.budget.entries_read
+        return read_bits(file, self.options.format, entries, layout_options(self.options))
 
 
 if __name__ == "__main__":
