@@ -6,6 +6,7 @@ ordinary. Either names the option that settles it.
 
 import logging
 import re
+from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -16,9 +17,9 @@ from mrjobs.formats.arrays.text.layout import (
     is_evident_header,
     names_row_numbers,
 )
-from mrjobs.formats.arrays.text.sample import counts_from, is_running_number
+from mrjobs.formats.arrays.text.sample import FILLERS, counts_from, is_running_number
 from mrjobs.formats.parsing.files import InputFile
-from mrjobs.formats.parsing.reading import line_error
+from mrjobs.formats.parsing.reading import blocks, line_error
 from mrjobs.formats.values.numbers import is_integer
 
 _log = logging.getLogger("mrjobs")
@@ -27,6 +28,8 @@ _CONVINCING_ROWS = 3  # fewer rows fit a pattern by chance too often
 _CONVINCING_COLUMNS = 3
 _CONVINCING_FLOATS = 3
 _DECIMAL_COMMA = re.compile(r"\s*[+-]?\d+,\d+(e[+-]?\d+)?\s*", re.IGNORECASE)
+_TOTAL = re.compile(rb'[\s"]*((?:grand )?totals?|sum|all|mean|average)\b', re.IGNORECASE)
+_BLOCK_BYTES = 2**18
 _TABLE_SUFFIXES = {".csv", ".tsv"}
 
 
@@ -143,6 +146,21 @@ def row_number_doubt(layout: Layout, options: LayoutOptions) -> Doubt | None:
         "give --row-names to leave it out, or --no-row-names if it holds entries",
         is_as_pandas_writes,
     )
+
+
+def total_doubt(layout: Layout) -> Doubt | None:
+    """Doubt a last row that is named as a total, as spreadsheets and pivot tables add one."""
+    body = layout.body
+    if not body.rows or not (layout.row_name_columns or layout.names):
+        return None
+    last_blocks = deque(blocks(body.file, _BLOCK_BYTES), maxlen=2)  # the last may be blank
+    tail = b"".join(block.text for block in last_blocks).rstrip(f"{FILLERS}\n".encode())
+    total = _TOTAL.match(tail, tail.rfind(b"\n") + 1)
+    line = last_blocks[0].first_line + tail.count(b"\n")
+    if total is None or line <= body.rows[0].line:
+        return None
+    evidence = f"the row {total[1].decode()!r} looks like a summary of the others"
+    return Doubt(line, evidence, "is read as one of them", "delete the line if it is one")
 
 
 def may_have_decimal_commas(layout: Layout) -> bool:

@@ -8,6 +8,7 @@ import re
 from dataclasses import dataclass
 from itertools import takewhile
 
+from mrjobs.errors import InputError
 from mrjobs.formats.arrays.text.sample import Sample, counts_from, is_running_number
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import line_error
@@ -161,6 +162,12 @@ def _is_header_after_word(body: Sample, word: str, rest: list[str]) -> bool | No
         return False
     if _DIGIT.search(word) and _DIGIT.sub("0", word) in {_DIGIT.sub("0", x) for x in row_names}:
         return False  # it is spelled like the others, as a date or `row1` is
+    if not any(rest):
+        line = body.rows[0].line - 1
+        raise InputError(
+            f"{body.file.name}: starts with {word[:40]!r} and no entries; if that is a title, "
+            f"leave it out with --skip-lines {line}"
+        )
     if _label_the_same_things(rest, row_names) or names_row_numbers(word):
         return True
     if not _DIGIT.search(word) and all(map(_DIGIT.search, row_names)):

@@ -9,6 +9,7 @@ from mrjobs.formats.arrays.text.doubts import (
     empty_corner_doubt,
     header_doubt,
     row_number_doubt,
+    total_doubt,
     voice,
 )
 from mrjobs.formats.arrays.text.layout import Layout, LayoutOptions
@@ -41,6 +42,7 @@ def check_matrix(layout: Layout, options: LayoutOptions) -> None:
         header_doubt(layout, options),
         empty_corner_doubt(layout, options),
         row_number_doubt(layout, options),
+        total_doubt(layout),
     ]
     if len(layout.body.rows) != layout.width:  # `1,2` above `3,4` is too ordinary to doubt
         doubts.append(decimal_comma_doubt(layout))
@@ -58,7 +60,7 @@ def check_square(layout: Layout, options: LayoutOptions, spare_rows: int) -> Non
     elif spare_rows == -1:
         spare = row_number_doubt(layout, options)
     question = replace(spare, is_question=True) if spare else None
-    voice(layout.body.file, [question, empty_corner_doubt(layout, options)])
+    voice(layout.body.file, [question, empty_corner_doubt(layout, options), total_doubt(layout)])
 
 
 def _tables(layout: Layout, entries: int) -> Iterator[Table]:

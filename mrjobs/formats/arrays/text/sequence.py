@@ -15,6 +15,7 @@ from mrjobs.formats.arrays.text.doubts import (
     empty_corner_doubt,
     header_doubt,
     may_have_decimal_commas,
+    total_doubt,
     voice,
 )
 from mrjobs.formats.arrays.text.layout import Layout, LayoutOptions, names_row_numbers
@@ -66,6 +67,7 @@ class TextSequence:
         doubts = [
             header_doubt(self.layout, self.options),
             empty_corner_doubt(self.layout, self.options),
+            total_doubt(self.layout),
         ]
         if self._is_pair and not self.layout.names:
             doubts += self._pair_doubts()
