@@ -15,7 +15,7 @@ from mrjobs.formats.graphs.named.pajek import Pajek
 from mrjobs.formats.graphs.named.sif import Sif
 from mrjobs.formats.graphs.named.tntp import Tntp
 from mrjobs.formats.graphs.parquet import Parquet
-from mrjobs.formats.graphs.tables.edge_list import EdgeList
+from mrjobs.formats.graphs.text_tables.edge_list import EdgeList
 from mrjobs.formats.parsing.files import InputFile
 
 _SOURCES: dict[str, Callable[[InputFile, EdgeOptions], EdgeSource]] = {

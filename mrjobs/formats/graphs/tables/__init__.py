@@ -1,1 +1,1 @@
-"""Tables of edges: what each column is, and the readers of tables in text."""
+"""The rules for every table of edges: what each column is, and what counts against that."""

@@ -18,7 +18,7 @@ from mrjobs.formats.graphs.edge_source import (
     numbered_vertices,
     weight_column,
 )
-from mrjobs.formats.graphs.tables.preamble import Counts, Declarations, find_header
+from mrjobs.formats.graphs.text_tables.preamble import Counts, Declarations, find_header
 from mrjobs.formats.parsing.declared import check_declared_vertices, is_count, truncated
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import line_error
