@@ -1,18 +1,18 @@
 """The base of the jobs whose input is a graph."""
 
 import logging
-from argparse import BooleanOptionalAction
+from argparse import ArgumentTypeError, BooleanOptionalAction
 from collections.abc import Iterator
 from typing import TypeVar
 
 from mrjobs.engine.job import Job
 from mrjobs.engine.options import whole_number
-from mrjobs.formats.graphs.edge_source import EdgeOptions
+from mrjobs.formats.graphs.edge_source import EMPTY_WEIGHT, EdgeOptions
 from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey, GraphOptions
 from mrjobs.formats.graphs.graph_reader import GraphReader
 from mrjobs.formats.parsing.detection import GRAPH_FORMATS
 from mrjobs.formats.parsing.files import InputFile
-from mrjobs.formats.values.numbers import NumberFormat, choose_number_format
+from mrjobs.formats.values.numbers import NumberFormat, choose_number_format, is_number
 from mrjobs.kernels.grid import Grid, Patch
 from mrjobs.planning.budget import Budget
 from mrjobs.planning.graphs.edges import SENT_BYTES, EdgePlan, chunk_length
@@ -65,6 +65,12 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
             help="in an adjacency matrix, whether 0 is an edge of weight 0 or no edge",
         )
         parser.add_argument(
+            "--no-edge",
+            metavar="WEIGHT",
+            type=_weight_or_empty,
+            help=f"a weight that stands for no edge: a number such as -1, or `{EMPTY_WEIGHT}`",
+        )
+        parser.add_argument(
             "--seed", type=whole_number(0), default=0, help="for random sampling (default: 0)"
         )
         parser.add_argument("--format", choices=GRAPH_FORMATS, help="overrule the detected format")
@@ -81,6 +87,7 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
             directed=options.directed,
             ends=options.ends,
             labels=options.labels,
+            no_edge=options.no_edge,
         )
         is_direction_given = options.undirected or options.directed
         undirected = options.undirected if is_direction_given else None
@@ -107,6 +114,14 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
     ) -> Iterator[Patch]:
         """Yield the edges of the `index`-th file, as patches of the adjacency matrix."""
         return self._reader.patches(graph, index, file, grid)
+
+
+def _weight_or_empty(text: str) -> str:
+    if text.lower() == "nan":
+        return EMPTY_WEIGHT
+    if text != EMPTY_WEIGHT and not is_number(text):
+        raise ArgumentTypeError(f"expected a number or `{EMPTY_WEIGHT}`, not {text!r}")
+    return text
 
 
 def weight_format(graph: Graph, terms: int) -> tuple[NumberFormat, list[float]]:

@@ -1,8 +1,7 @@
-"""What every reader of edges gives, and the choice of columns that several of them make."""
+"""What every reader of edges is given, and what it gives."""
 
-import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -16,13 +15,7 @@ from mrjobs.kernels.text.fields import Fields, LabelTable
 LONGEST_LABEL_BYTES = 2**14
 _LABELS_AT_ONCE = 2**16
 
-_SUFFIX = r"(node|vertex|airport|city|station)?(id|name|label|code)?"
-_SOURCE_NAME = re.compile(rf"(source|src|from|origin|start|tail){_SUFFIX}")
-_TARGET_NAME = re.compile(rf"(target|tgt|dst|dest|destination|to|end|head){_SUFFIX}")
-_WEIGHT_NAME = re.compile(r"(edge)?(weight|distance|dist|cost|length|w)")
-_NEVER_A_WEIGHT = re.compile(
-    r"(edge)?id|index|time(stamp)?|ts|date(time)?|unixt(ime|s)|year|type|label|"
-)
+EMPTY_WEIGHT = "empty"  # the value of --no-edge for a cell with nothing in it
 
 
 @dataclass(frozen=True)
@@ -36,6 +29,7 @@ class EdgeOptions:
     directed: bool = False  # the user said so
     ends: str | None = None  # two columns, with a comma between them
     labels: str | None = None  # the attribute of the vertices that holds their labels
+    no_edge: str | None = None  # the weight that stands for no edge: a number, or EMPTY_WEIGHT
 
 
 @dataclass(frozen=True)
@@ -117,72 +111,3 @@ def numbered_vertices(labels: LabelTable, first: int, count: int) -> Array:
         run = range(start, min(start + _LABELS_AT_ONCE, end))
         numbers.append(labels.numbers(Fields.of(list(map(str, run)))))
     return np.concatenate(numbers)
-
-
-def plain_name(title: str) -> str:
-    return re.sub(r"[\W_]", "", title).lower()
-
-
-def named_ends(titles: Sequence[str]) -> tuple[int, int] | None:
-    """The columns whose titles are such as `source` and `target`."""
-    source, target = (
-        next((i for i, title in enumerate(titles) if pattern.fullmatch(plain_name(title))), None)
-        for pattern in (_SOURCE_NAME, _TARGET_NAME)
-    )
-    return None if source is None or target is None else (source, target)
-
-
-def end_columns(
-    titles: Sequence[str], width: int, options: EdgeOptions, refuse: Callable[[str], InputError]
-) -> tuple[int, int]:
-    """Of the sources and of the targets."""
-    if options.ends is not None:
-        choices = {str(i + 1): i for i in range(width)} | {x: i for i, x in enumerate(titles)}
-        source, _, target = options.ends.partition(",")
-        if source not in choices or target not in choices or choices[source] == choices[target]:
-            raise refuse(f"--ends takes two of {', '.join(choices)}")
-        return choices[source], choices[target]
-    names = list(map(plain_name, titles))
-    pairs = (
-        (i, names.index(name[:-1] + second))
-        for i, name in enumerate(names)
-        for first, second in ("12", "ab")
-        if len(name) > 1 and name[-1] == first and name[:-1] + second in names
-    )
-    if ends := named_ends(titles) or next(pairs, None):
-        return ends
-    if len(names) > 3 and names[0] in ("id", "edgeid", "index"):
-        raise refuse(f"cannot tell whether {titles[0]!r} is a vertex; give --ends SOURCE,TARGET")
-    return (1, 2) if len(titles) > 2 and not titles[0] else (0, 1)  # after a table's index
-
-
-def weight_column(
-    titles: Sequence[str],
-    spare: Sequence[int],
-    options: EdgeOptions,
-    refuse: Callable[[str], InputError],
-) -> int | None:
-    """Which of the `spare` columns holds the weights. Without `titles`, it is the first."""
-    if options.weight is not None:
-        choices = {str(column + 1): column for column in spare}
-        choices |= {titles[column]: column for column in spare if titles}
-        if options.weight not in choices:
-            raise refuse(
-                f"there is no weight column {options.weight!r}; --weight takes "
-                f"{', '.join(choices) or 'none in this file'}"
-            )
-        return choices[options.weight]
-    spare = [column for column in spare if not titles or titles[column]]
-    described = titles and all(plain_name(titles[c]) in ("type", "label", "id") for c in spare)
-    if options.unweighted or not spare or described:
-        return None
-    if not titles:
-        return spare[0]
-    named = [column for column in spare if _WEIGHT_NAME.fullmatch(plain_name(titles[column]))]
-    likely = named or [c for c in spare if not _NEVER_A_WEIGHT.fullmatch(plain_name(titles[c]))]
-    if len(likely) == 1:
-        return likely[0]
-    raise refuse(
-        f"cannot tell which of the columns {', '.join(titles[column] for column in spare)} is the "
-        "weight; name it with --weight COLUMN, or use --unweighted"
-    )

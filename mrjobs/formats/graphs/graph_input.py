@@ -6,8 +6,16 @@ from typing import cast
 
 from mrjobs.formats.arrays.matrix_input import Matrix, MatrixSurvey
 from mrjobs.formats.graphs.edge_source import EdgeOptions
+from mrjobs.formats.parsing.detection import EDGE_FORMATS
 from mrjobs.formats.parsing.files import Input
 from mrjobs.formats.results.manifest import MINPLUS_MATRIX
+
+LABELLED = "labelled"  # the format of a matrix in text that is read by its labels
+
+
+def lists_edges(form: str) -> bool:
+    """Tell whether a format is read as edges between labels, and not as rows of a matrix."""
+    return form in EDGE_FORMATS or form == LABELLED
 
 
 @dataclass(frozen=True)

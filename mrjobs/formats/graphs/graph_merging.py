@@ -7,10 +7,11 @@ from operator import or_
 from mrjobs.common.wording import count_of
 from mrjobs.errors import InputError
 from mrjobs.formats.arrays.matrix_input import Matrix, MatrixReader
-from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey, GraphOptions
+from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey, GraphOptions, lists_edges
 from mrjobs.formats.graphs.labels import in_order, near_duplicates
+from mrjobs.formats.graphs.tables.label_checks import check_labels
+from mrjobs.formats.graphs.text_tables.labelled_matrix import ZEROS_QUESTION
 from mrjobs.formats.parsing.declared import truncated
-from mrjobs.formats.parsing.detection import EDGE_FORMATS
 from mrjobs.formats.parsing.files import Input
 
 _MOST_WARNINGS = 10
@@ -50,8 +51,27 @@ def merge_surveys(
         negative_loop=next((s.negative_loop for s in surveys if s.negative_loop), None),
         negative_edge=next((s.negative_edge for s in surveys if s.negative_edge), None),
         barred=_barred_vertices(vertices, surveys),
-        warnings=_warnings_of_files(source, surveys),
+        warnings=[
+            *_warnings_of_files(source, surveys),
+            *_warnings_of_labels(source, options, surveys, vertices),
+        ],
     )
+
+
+def _warnings_of_labels(
+    source: Input, options: GraphOptions, surveys: list[GraphFileSurvey], vertices: list[str]
+) -> list[str]:
+    """Check the labels of a graph that is read from tables, whose columns may be misjudged."""
+    form = surveys[0].format
+    if not all(survey.format in ("edges", "parquet") for survey in surveys):
+        return []
+
+    def refuse(message: str) -> InputError:
+        return InputError(f"{source.name}: {message}")
+
+    has_edges = any(survey.matrix.values.count or survey.weighted for survey in surveys)
+    warnings = check_labels(vertices, has_edges, form, options.edges.format_named, refuse)
+    return [f"{source.name}: {warning}" for warning in warnings]
 
 
 def _barred_vertices(vertices: list[str], surveys: list[GraphFileSurvey]) -> list[int]:
@@ -76,7 +96,7 @@ def _warnings_of_files(source: Input, surveys: list[GraphFileSurvey]) -> list[st
 def _common_kind(source: Input, surveys: list[GraphFileSurvey]) -> tuple[bool, bool]:
     """Return whether the files list edges, and whether they have weights. All must agree."""
     file_of_kind = {
-        (survey.format in EDGE_FORMATS, survey.weighted): file.name
+        (lists_edges(survey.format), survey.weighted): file.name
         for file, survey in zip(source.files, surveys, strict=True)
         if survey.matrix.values.count or survey.matrix.rows
     }
@@ -160,10 +180,7 @@ def _merge_matrices(
     )
     has_infinity = any(survey.has_infinity for survey in surveys)
     if has_zeros_off_diagonal and not has_infinity and options.leaves_zeros_open(source):
-        raise InputError(
-            f"{source.name}: has zeros off the diagonal and no inf; say whether 0 is an edge of "
-            "weight 0 (--zeros edge) or no edge (--zeros missing)"
-        )
+        raise InputError(f"{source.name}: {ZEROS_QUESTION}")
     if options.zeros == "missing":
         matrix = replace(matrix, gaps=[])
     if source.manifest and source.manifest.vertices:

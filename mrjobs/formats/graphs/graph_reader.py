@@ -10,11 +10,19 @@ from mrjobs.errors import InputError
 from mrjobs.formats.arrays.matrix_input import MatrixReader, MatrixSurvey
 from mrjobs.formats.arrays.matrix_market import Banner
 from mrjobs.formats.arrays.text.layout import LayoutOptions
-from mrjobs.formats.graphs.edge_source import Edges
-from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey, GraphOptions
+from mrjobs.formats.graphs.edge_source import EMPTY_WEIGHT, Edges, EdgeSource
+from mrjobs.formats.graphs.graph_input import (
+    LABELLED,
+    Graph,
+    GraphFileSurvey,
+    GraphOptions,
+    lists_edges,
+)
 from mrjobs.formats.graphs.graph_merging import merge_surveys
 from mrjobs.formats.graphs.sources import open_source
-from mrjobs.formats.parsing.detection import EDGE_FORMATS, detect_format
+from mrjobs.formats.graphs.text_tables.labelled_matrix import LabelledMatrix, has_numeric_labels
+from mrjobs.formats.graphs.text_tables.matrix_labels import find_matrix_labels
+from mrjobs.formats.parsing.detection import detect_format
 from mrjobs.formats.parsing.files import Input, InputFile
 from mrjobs.formats.results.manifest import MINPLUS_MATRIX
 from mrjobs.formats.values.entries import first_place
@@ -37,11 +45,8 @@ class GraphReader:
 
     def survey(self, file: InputFile) -> GraphFileSurvey:
         """Read a file for its format, its labels and its range of weights."""
-        if self.source.manifest:
-            form = "result"
-        else:
-            form = self.options.format or detect_format(file, is_graph=True)
-        if form in EDGE_FORMATS:
+        form = self._format(file)
+        if lists_edges(form):
             return self._survey_edges(file, form)
         return self._survey_matrix(file, form)
 
@@ -52,15 +57,15 @@ class GraphReader:
     def patches(self, graph: Graph, index: int, file: InputFile, grid: Grid) -> Iterator[Patch]:
         """Yield the edges of the `index`-th file as written, as patches of the adjacency matrix."""
         form = graph.formats[index]
-        if form not in EDGE_FORMATS:
+        if not lists_edges(form):
             patches = self._matrices.patches(graph.matrix, index, file, form, grid)
             yield from map(self._as_weights, patches)
             return
         labels = LabelTable(graph.vertices)
-        source = open_source(file, form, self.options.edges, has_counts=form == "counted")
-        for edges in source.batches(labels, self._entries):
+        source = self._open(file, form, has_counts=form == "counted")
+        for edges in map(self._with_no_edge, source.batches(labels, self._entries)):
             if len(labels) > len(graph.vertices):
-                raise InputError(f"{file.name}: changed while the job was reading it; run it again")
+                raise _changed(file)
             yield Patch(0, 0, edges.weights, edges.ends)
 
     @property
@@ -74,23 +79,52 @@ class GraphReader:
             self.source, MINPLUS_MATRIX, self._entries, layout_options=layout_options
         )
 
+    def _format(self, file: InputFile) -> str:
+        """Return the format that the user named or that the file shows."""
+        if self.source.manifest:
+            return "result"
+        named = self.options.format
+        form = named or detect_format(file, is_graph=True)
+        if named not in (None, "matrix") or form not in ("edges", "matrix"):
+            return form
+        if named and len(self.source.files) > 1:  # each holds some of the rows
+            return form
+        found = find_matrix_labels(file, self.options.edges)
+        if found is None:
+            return form
+        may_have_gaps = self.options.edges.no_edge == EMPTY_WEIGHT
+        needs_labels = not found.is_in_order or has_numeric_labels(found) or may_have_gaps
+        return LABELLED if named is None or needs_labels else form
+
+    def _open(self, file: InputFile, form: str, has_counts: bool | None) -> EdgeSource:
+        options = self.options.edges
+        if form != LABELLED:
+            return open_source(file, form, options, has_counts)
+        found = find_matrix_labels(file, options)
+        if found is None:
+            raise _changed(file)
+        return LabelledMatrix(file, options, found, self.options.zeros)
+
     def _survey_edges(self, file: InputFile, form: str) -> GraphFileSurvey:
         """Survey a file that lists its edges."""
         has_counts = form == "counted" if self.options.format else None
-        source = open_source(file, form, self.options.edges, has_counts)
+        source = self._open(file, form, has_counts)
         if not source.HAS_VERTEX_ATTRIBUTES:
             self._refuse_labels_option(file)
         labels = LabelTable()
         weights = ValueRange()
         negative_edge = None
         negative_loop = None
-        for edges in source.survey(labels, self._entries):
+        for edges in map(self._with_no_edge, source.survey(labels, self._entries)):
             weights = weights.including(edges.weights)
             is_negative = edges.weights < 0
             if is_negative.any():
                 is_loop = is_negative & (edges.ends[0] == edges.ends[1])
                 negative_edge = negative_edge or _describe_first(edges, is_negative, labels, file)
                 negative_loop = negative_loop or _describe_first(edges, is_loop, labels, file)
+        has_weights = source.weighted or form == LABELLED or not weights.count
+        if self.options.edges.no_edge is not None and not has_weights:
+            raise InputError(f"{file.name}: is read without weights, so --no-edge cannot apply")
         return GraphFileSurvey(
             format="counted" if source.has_counts else form,
             matrix=MatrixSurvey(values=weights),
@@ -133,21 +167,37 @@ class GraphReader:
     def _inspect(self, survey: GraphFileSurvey, file: InputFile, patch: Patch) -> Patch:
         """Record in `survey` what a patch of a matrix shows, and return it as weights."""
         if patch.positions is None and self.options.leaves_zeros_open(self.source):
-            _record_zeros(survey, patch)
+            _record_zeros(survey, replace(patch, values=self._no_edge_as_infinity(patch.values)))
         patch = self._as_weights(patch)
         if survey.negative_edge is None and patch.values.min() < 0:
             survey.negative_edge = f"{file.name}, {first_place(patch, patch.values < 0)}"
         return patch
 
     def _as_weights(self, patch: Patch) -> Patch:
-        """Apply --zeros and --unweighted to a patch of a matrix."""
-        values = patch.values
+        """Apply --no-edge, --zeros and --unweighted to a patch of a matrix."""
+        values = self._no_edge_as_infinity(patch.values)
         infinity = no_path(values)
         if self.options.zeros == "missing":
             values = np.where(values == 0, values.dtype.type(infinity), values)
         if self.options.edges.unweighted:
             values = np.where(values == infinity, np.inf, 1.0)
         return replace(patch, values=values)
+
+    def _with_no_edge(self, edges: Edges) -> Edges:
+        """Apply --no-edge to some edges."""
+        if self.options.edges.unweighted:
+            return edges
+        return replace(edges, weights=self._no_edge_as_infinity(edges.weights))
+
+    def _no_edge_as_infinity(self, weights: Array) -> Array:
+        no_edge = self.options.edges.no_edge
+        if no_edge is None or no_edge == EMPTY_WEIGHT:
+            return weights
+        return np.where(weights == float(no_edge), weights.dtype.type(no_path(weights)), weights)
+
+
+def _changed(file: InputFile) -> InputError:
+    return InputError(f"{file.name}: changed while the job was reading it; run it again")
 
 
 def _describe_first(edges: Edges, chosen: Array, labels: LabelTable, file: InputFile) -> str | None:

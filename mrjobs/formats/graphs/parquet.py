@@ -1,7 +1,6 @@
-"""Edge lists in Parquet files, which pyarrow reads."""
+"""Edge lists in Parquet files, which pyarrow reads. Folders such as `source=7` are columns too."""
 
 import re
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -10,81 +9,106 @@ from typing import Any
 import numpy as np
 
 from mrjobs.errors import InputError, MRJobsError
-from mrjobs.formats.graphs.edge_source import (
-    Edges,
-    EdgeSource,
-    end_columns,
-    label_numbers,
-    weight_column,
-)
+from mrjobs.formats.graphs.edge_source import EdgeOptions, Edges, label_numbers
+from mrjobs.formats.graphs.tables.columns import Sample, choose_columns
+from mrjobs.formats.graphs.tables.folders import folder_columns
+from mrjobs.formats.graphs.tables.table_source import TableSource, parse_weights
 from mrjobs.formats.parsing.files import InputFile
-from mrjobs.formats.values.numbers import parse_numbers
+from mrjobs.formats.parsing.text import SAMPLE_LINES
 from mrjobs.kernels.text.fields import Fields, LabelTable
 
 _EDGE_ENTRIES = 8  # an edge weighs this many array entries
+_MOST_ROWS_READ = 2**16
+_UNNAMED_INDEX = "__index_level_"  # pandas' prefix
+_LINE_BREAK = re.compile(b"[\r\n]")
 
 
-def import_library(name: str, file: InputFile) -> Any:
-    try:
-        return import_module(name)
-    except ImportError:
-        raise InputError(
-            f"{file.name}: reading this format needs {name.partition('.')[0]}; install it, or "
-            "mrjobs with its `formats` extra"
-        ) from None
+class Parquet(TableSource):
+    """One Parquet file. pandas' index and the folders' columns count only by their names."""
 
+    def __init__(self, file: InputFile, options: EdgeOptions) -> None:
+        super().__init__(file, options)
+        with self._opened() as table:
+            schema = table.schema_arrow
+            own = [name for name in schema.names if not name.startswith(_UNNAMED_INDEX)]
+            index = (schema.pandas_metadata or {}).get("index_columns", [])
+            first_batch = next(table.iter_batches(SAMPLE_LINES, columns=own), None)
+            records = [] if first_batch is None else first_batch.to_pylist()
+        in_folders = folder_columns(file)
+        self._in_folders = {name: value for name, value in in_folders.items() if name not in own}
+        self._names = [*own, *self._in_folders]
+        if len(self._names) < 2:
+            raise self.error("needs a column of sources and one of targets")
+        rows = [
+            [*(_as_text(record[name]) for name in own), *self._in_folders.values()]
+            for record in records
+        ]
+        borrowed = [i for i, name in enumerate(self._names) if name in index or name not in own]
+        sample = Sample(len(self._names), self._names, rows, borrowed)
+        self.adopt(choose_columns(sample, options, self.error))
 
-@contextmanager
-def errors_explained(file: InputFile, kind: str) -> Iterator[None]:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of attributes that nothing here reads
-            yield
-    except MRJobsError:
-        raise
-    except Exception as error:
-        reason = re.sub(r"^Error at \S+ ", "", str(error))
-        raise InputError(f"{file.name}: is truncated, or no valid {kind}: {reason}") from None
-
-
-class Parquet(EdgeSource):
     def batches(self, labels: LabelTable, entries: int) -> Iterator[Edges]:
-        parquet = import_library("pyarrow.parquet", self.file)
-        with errors_explained(self.file, "Parquet file"):
-            table = parquet.ParquetFile(self.file.location)
-            titles = [x for x in table.schema_arrow.names if not x.startswith("__index_level_")]
-            if len(titles) < 2:
-                raise self.error("needs a column of sources and one of targets")
-            ends = end_columns(titles, len(titles), self.options, self.error)
-            spare = [column for column in range(len(titles)) if column not in ends]
-            weight = weight_column(titles, spare, self.options, self.error)
-            names = [titles[column] for column in (*ends, weight) if column is not None]
-            self.weighted = weight is not None
-            self.remarks += [f"weights from column {name!r}" for name in names[2:]]
-            done = 0
-            for batch in table.iter_batches(min(entries // _EDGE_ENTRIES, 2**16), columns=names):
-                yield self._edges([batch.column(name) for name in names], labels, done)
+        names = [self._names[column] for column in self.columns if column is not None]
+        own = [name for name in names if name not in self._in_folders]
+        rows_at_once = min(entries // _EDGE_ENTRIES, _MOST_ROWS_READ)
+        done = 0
+        with self._opened() as table:
+            for batch in table.iter_batches(rows_at_once, columns=own):
+                yield self._edges(batch, names, labels, done)
                 done += len(batch)
 
-    def _edges(self, columns: list[Any], labels: LabelTable, done: int) -> Edges:
+    @contextmanager
+    def _opened(self) -> Iterator[Any]:
+        """Open the file, and explain pyarrow's errors while it is open."""
+        try:
+            parquet = import_module("pyarrow.parquet")
+        except ImportError:
+            raise self.error(
+                "reading this format needs pyarrow; install it, or mrjobs with its `formats` extra"
+            ) from None
+        try:
+            with open(self.file.location, "rb") as stream:
+                yield parquet.ParquetFile(stream)
+        except MRJobsError:
+            raise
+        except Exception as error:
+            raise self.error(f"is truncated, or no valid Parquet file: {error}") from None
+
+    def _edges(self, batch: Any, names: list[str], labels: LabelTable, done: int) -> Edges:
+        """Return a batch's edges, given the names of their columns and the rows read before."""
+
         def refuse(index: int, reason: str) -> InputError:
             return self.error(f"row {done + index + 1}: {reason}")
 
-        source, target, *weights = (self._fields(column, refuse) for column in columns)
-        ends = np.stack([label_numbers(labels, side, refuse) for side in (source, target)])
-        if not weights:
+        columns = [self._fields(batch, name, refuse) for name in names]
+        ends = np.stack([label_numbers(labels, side, refuse) for side in columns[:2]])
+        if not self.weighted:
             return Edges.of(ends, None)
-        values = weights[0].plain_numbers(".")
-        return Edges(ends, parse_numbers(weights[0].texts(), refuse) if values is None else values)
+        weights = columns[2].plain_numbers(".")
+        if weights is None:
+            weights = parse_weights(self.options, columns[2].texts(), refuse)
+        return Edges(ends, weights)
 
-    def _fields(self, column: Any, refuse: Callable[[int, str], InputError]) -> Fields:
-        """Any column as text, which for a float reads back exactly; a null is empty."""
-        strings = column.cast("string").fill_null("")
-        _, offsets, text = strings.buffers()
-        places = np.frombuffer(offsets, np.int32)[strings.offset :][: len(strings) + 1]
-        fields = Fields(text.to_pybytes() if text else b"", places[:-1], places[1:])
-        if line_end := re.compile(b"[\r\n]").search(fields.text, places[0], places[-1]):
-            raise refuse(
-                int(np.searchsorted(fields.ends, line_end.start(), "right")), "has a line break"
-            )
+    def _fields(self, batch: Any, name: str, refuse: Callable[[int, str], InputError]) -> Fields:
+        """Return any column as text. A float reads back exactly, and a null is empty."""
+        if name in self._in_folders:
+            text = self._in_folders[name].encode()
+            fields = Fields(text, np.zeros(len(batch), np.int32), np.full(len(batch), len(text)))
+        else:
+            strings = batch.column(name).cast("string").fill_null("")
+            _, offsets, buffer = strings.buffers()
+            places = np.frombuffer(offsets, np.int32)[strings.offset :][: len(strings) + 1]
+            fields = Fields(buffer.to_pybytes() if buffer else b"", places[:-1], places[1:])
+        if len(batch) and (
+            found := _LINE_BREAK.search(fields.text, fields.starts[0], fields.ends[-1])
+        ):
+            row = int(np.searchsorted(fields.ends, found.start(), "right"))
+            raise refuse(row, "has a line break")
         return fields
+
+
+def _as_text(value: object) -> str:
+    """Spell a sample's value as pyarrow spells the whole column."""
+    if value is None:
+        return ""
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -15,7 +15,7 @@ from mrjobs.formats.graphs.named.pajek import Pajek
 from mrjobs.formats.graphs.named.sif import Sif
 from mrjobs.formats.graphs.named.tntp import Tntp
 from mrjobs.formats.graphs.parquet import Parquet
-from mrjobs.formats.graphs.text_tables.edge_list import EdgeList
+from mrjobs.formats.graphs.text_tables.opening import open_table
 from mrjobs.formats.parsing.files import InputFile
 
 _SOURCES: dict[str, Callable[[InputFile, EdgeOptions], EdgeSource]] = {
@@ -52,4 +52,4 @@ def open_source(
     """
     if form in _SOURCES and not _is_meant_as_table(file, form, options):
         return _SOURCES[form](file, options)
-    return EdgeList(file, options, has_counts)
+    return open_table(file, options, has_counts)

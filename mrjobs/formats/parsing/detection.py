@@ -176,27 +176,12 @@ def _edges_or_matrix(file: InputFile) -> str:
         return "edges"
     first_line = sample[0][0]
     rows = [fields for _, fields in sample]
-    if _is_labelled_matrix(rows):
-        raise line_error(
-            file,
-            first_line,
-            "starts a labelled matrix; --format matrix reads it, with vertices from 0",
-        )
     if dialect.separator in (None, "\t") and _looks_like_metis(rows):
         return "metis"
     numbers = [list(map(dialect.number, row)) for row in rows[: _WIDEST_EDGE_LIST + 1]]
     if not all(is_number(field) for row in numbers for field in row):
         return "edges"
     return _table_of_numbers(file, first_line, numbers)
-
-
-def _is_labelled_matrix(rows: list[list[str]]) -> bool:
-    """Say whether the first row is an empty corner and then the labels of the other rows."""
-    titles = rows[0]
-    if len(titles) <= 2 or is_count(titles[1]):
-        return False
-    row_labels = [row[0] for row in rows[1 : len(titles)]]
-    return titles[:SAMPLE_LINES] == ["", *row_labels]
 
 
 def _looks_like_metis(rows: list[list[str]]) -> bool:

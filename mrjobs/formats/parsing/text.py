@@ -27,10 +27,14 @@ Item = TypeVar("Item")
 SAMPLE_LINES = 64
 _SAMPLE_CHARACTERS = 4096
 _SEPARATORS = "\t;,|"
+_HIVE_SEPARATOR = "\x01"
 _SMALLEST_BLOCK_BYTES = 2**8
 _LARGEST_BLOCK_BYTES = 2**19 - 1
 _WORTH_A_THREAD_BYTES = 2**17
+_QUOTED_FIELD = re.compile(r'"[^"]*"')
 _QUOTED_WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
+TUPLE = re.compile(r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)")  # nested up to three deep
+_TUPLE_OR_WORD = re.compile(rf"{TUPLE.pattern}(?=\s|$)|\S+")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]+)?")
 _UNUSUAL_BLANK = re.compile(r"[^\S \t\n]|\ufeff")
 
@@ -41,10 +45,13 @@ class Dialect:
 
     separator: str | None
     decimal_mark: str | None = "."  # None if it may be either
+    keeps_tuples: bool = False  # a field in round brackets may hold the separator
 
     def split(self, line: str) -> list[str]:
         """Return a line's fields, without blanks round them, empty last ones or a `# comment`."""
-        if self.separator is None and '"' not in line:
+        if self.keeps_tuples and "(" in line:
+            fields = self._split_round_tuples(line)
+        elif self.separator is None and '"' not in line:
             fields = line.split()
         elif self.separator is None:
             words = _QUOTED_WORD.findall(line)
@@ -64,6 +71,13 @@ class Dialect:
         if self.decimal_mark and _GROUPED.fullmatch(field):
             field = field.replace(".", "")
         return field.replace(",", ".")
+
+    def _split_round_tuples(self, line: str) -> list[str]:
+        if self.separator is None:
+            return _TUPLE_OR_WORD.findall(line)
+        mark = re.escape(self.separator)
+        pattern = rf"(?:^|{mark}) *({TUPLE.pattern}(?= *(?:{mark}|$))|[^{mark}]*)"
+        return [field.strip() for field in re.findall(pattern, line.rstrip(self.separator + " "))]
 
     def _split_separated(self, line: str, separator: str) -> list[str]:
         if '"' not in line:
@@ -91,7 +105,7 @@ def guess_dialect(file: InputFile) -> Dialect:
     """Return the dialect under which the file's first lines look most like a table."""
     lines = [line[:_SAMPLE_CHARACTERS] for _, line in islice(data_lines(file), SAMPLE_LINES)]
     separators = _SEPARATORS.replace(file.decimal_mark or ".", "")
-    best = max(map(Dialect, (*separators, None)), key=lambda dialect: _fit(dialect, lines))
+    best = _best_dialect(separators, lines)
     if file.decimal_mark or best.separator != ";":
         return replace(best, decimal_mark=file.decimal_mark or ".")
     # Spreadsheets that separate by semicolons mostly write decimal commas.
@@ -100,6 +114,31 @@ def guess_dialect(file: InputFile) -> Dialect:
         return replace(best, decimal_mark=",")
     has_points = any("." in x and is_number(x) and not _GROUPED.fullmatch(x) for x in fields)
     return replace(best, decimal_mark="." if has_points else None)
+
+
+def _best_dialect(separators: str, lines: list[str]) -> Dialect:
+    """Choose the separator that makes plain edges, unless only another explains every line."""
+    if lines and all(_HIVE_SEPARATOR in line for line in lines[:2]):
+        return Dialect(_HIVE_SEPARATOR)
+    fits = {dialect: _fit(dialect, lines) for dialect in map(Dialect, (*separators, None))}
+    best = max(fits, key=lambda dialect: fits[dialect])
+    _, explained_lines, _ = fits[best]
+    if best.separator == "," and all(map(_has_only_decimal_commas, lines)):
+        return Dialect(";")
+    if best.separator is not None and explained_lines < len(lines):
+        # A wide table's cells may hold other separators, as in a list of synonyms.
+        for separator in separators:
+            counts = {_QUOTED_FIELD.sub("", line).count(separator) for line in lines}
+            if len(counts) == 1 and min(counts) >= 2:
+                return Dialect(separator)
+    return best
+
+
+def _has_only_decimal_commas(line: str) -> bool:
+    """Tell whether a line has several semicolons, and commas only within numbers."""
+    fields = [field.strip(' "') for field in line.split(";")]
+    with_commas = [field.replace(".", "").replace(",", ".") for field in fields if "," in field]
+    return len(fields) > 2 and all(map(is_number, with_commas))
 
 
 def _fit(dialect: Dialect, lines: list[str]) -> tuple[int, int, int]:
@@ -113,7 +152,7 @@ def _fit(dialect: Dialect, lines: list[str]) -> tuple[int, int, int]:
         return 0, 0, 0
     [(usual_width, usual_rows)] = widths.most_common(1)
     # A label with a comma in it suggests that blanks are not what separates the fields.
-    suspicious = "" if dialect.separator else _SEPARATORS
+    suspicious = "\t" if dialect.separator else _SEPARATORS
     plain_rows = 0
     weighted_rows = 0
     for row in rows:
@@ -201,15 +240,13 @@ def tables(
     `mend` gets each row of another width. It raises, or returns a row of this width, or returns
     None to leave the row out. Lines that start with `comment_mark` are comments too.
     """
-    size = min(max(entries, _SMALLEST_BLOCK_BYTES), _LARGEST_BLOCK_BYTES)
+    size = block_bytes(entries)
     mark = comment_mark.encode()
 
     def split_in_c(block: Block) -> tuple[Block, tuple[Fields, Array] | None]:
         if mark and mark in block.text:
             block = replace(block, text=re.sub(rb"(?m)^[ \t]*" + mark, b"#", block.text))
-        if not _is_usual(block):
-            return block, None
-        return block, split_plain(block.text, block.first_line, dialect.separator, width)
+        return block, split_block_in_c(block, dialect, width)
 
     splits: Iterator[tuple[Block, tuple[Fields, Array] | None]]
     splits = map(split_in_c, blocks(file, size, after_line))
@@ -219,6 +256,18 @@ def tables(
         fields, lines = split or _split_in_python(block, dialect, width, mend)
         if len(lines):
             yield Table(block, dialect, fields, lines)
+
+
+def block_bytes(entries: int) -> int:
+    """Return the size of a block of lines that has about `entries` fields at most."""
+    return min(max(entries, _SMALLEST_BLOCK_BYTES), _LARGEST_BLOCK_BYTES)
+
+
+def split_block_in_c(block: Block, dialect: Dialect, width: int) -> tuple[Fields, Array] | None:
+    """Return a block's rows and the number of each one's line, if all its lines are plain."""
+    if dialect.keeps_tuples or not _is_usual(block):
+        return None
+    return split_plain(block.text, block.first_line, dialect.separator, width)
 
 
 def _split_in_python(

@@ -139,8 +139,6 @@ def test_the_summary_says_what_was_understood():
         ("from,to\na,b\nfrom,to\nb,c\n", ["line 3", "repeats the header"]),
         ("id,home,work,km\n1,a,b,5\n", ["line 1", "--ends"]),
         ("Source,Target,Type\na,b,Directed\nb,c,Undirected\n", ["line 3", "mixes edge types"]),
-        (",A,B\nA,0,5\nB,5,0\n", ["labelled matrix"]),
-        ("a b {'weight': 3}\n", ["write_weighted_edgelist"]),
         (b"PK\x03\x04 [Content_Types].xml", ["workbook"]),
         ("a;b;1.300\nb;c;2\n", ["line 1", "--decimal-mark"]),
         ("1,2,5\n2,3,5\nTotal\n", ["line 3", "'Total'"]),

@@ -15,6 +15,7 @@ from mrjobs.formats.graphs.tables.names import (
     EndPair,
     Likeness,
     end_pairs,
+    is_partition_name,
     is_reverse_weight_name,
     is_row_id_name,
     is_time_name,
@@ -33,9 +34,11 @@ from mrjobs.formats.graphs.tables.samples import (
     are_unix_times,
     are_words,
     has_empty_diagonal,
+    never_repeats,
     overlap,
 )
 from mrjobs.formats.graphs.tables.weights import weight_column
+from mrjobs.formats.parsing.text import SAMPLE_LINES
 
 
 class Part(Enum):
@@ -141,9 +144,17 @@ class _Chooser:
         pairs = self._plausible_pairs()
         if not pairs or pairs[0].likeness < Likeness.NAMED:
             self._refuse_matrix()
-        if pairs:
-            return self._ends_by_name(pairs[0], pairs[1:])
-        return self._ends_by_position()
+        if not pairs:
+            return self._ends_by_position()
+        return self._ends_by_name(self._in_file_order(pairs[0]), pairs[1:])
+
+    def _in_file_order(self, pair: EndPair) -> EndPair:
+        """Turn a pair such as `child` and `parent` round, with a warning, if the file has it so."""
+        source, target = pair.ends
+        if pair.has_direction or source < target or source in self._sample.borrowed:
+            return pair
+        self._warn_of_rival((target, source), pair.ends)
+        return replace(pair, ends=(target, source))
 
     def _given_ends(self, given: str) -> tuple[int, int]:
         choices = {str(column + 1): column for column in range(self._sample.width)}
@@ -155,12 +166,17 @@ class _Chooser:
 
     def _plausible_pairs(self) -> list[EndPair]:
         """List the pairs that the names suggest, less those that the values or --weight deny."""
+        suggested = end_pairs(self._names)
+        earliest = min((pair.ends for pair in suggested), key=min, default=None)
+        named = named_ends(self._names)
         pairs = []
-        for pair in end_pairs(self._names):
+        for pair in suggested:
             has_fractions = any(are_measurements(self._columns[end]) for end in pair.ends)
             is_weight = any(self._is_given_weight(end) for end in pair.ends)
-            if pair.likeness == Likeness.NAMED and has_fractions:
+            if pair.ends == named and has_fractions:
                 pairs.append(replace(pair, likeness=Likeness.WEAK))
+            elif pair.ends == named == earliest and self._look_like_ends(pair.ends):
+                pairs.append(replace(pair, likeness=Likeness.NAMED))
             elif pair.likeness == Likeness.NAMED or not (has_fractions or is_weight):
                 pairs.append(pair)
         return sorted(pairs, key=lambda pair: -pair.likeness)
@@ -242,30 +258,49 @@ class _Chooser:
                 raise self._refuse(
                     f"cannot tell whether {name!r} is a vertex; give --ends SOURCE,TARGET"
                 )
-        unexplained = [self._names[column] for column in self._sample.borrowed]
-        if self._first and are_words(self._columns[0]) and are_numbers(self._columns[ends[0]]):
-            unexplained.append("column 1")
+        sources = self._columns[ends[0]]
+        unexplained = [c for c in self._sample.borrowed if not is_partition_name(self._names[c])]
+        for column in unexplained:
+            # A table that is split by its sources has one source in a file, and no target twice.
+            is_constant = len(set(self._columns[column])) == 1
+            is_alike = are_one_kind(self._columns[column], sources)
+            if is_constant and is_alike and never_repeats(sources):
+                raise self._refuse(
+                    f"cannot tell whether {self._title(column)} is a vertex; "
+                    "give --ends SOURCE,TARGET"
+                )
+        if self._first and are_words(self._columns[0]) and are_numbers(sources):
+            unexplained.append(0)
         if unexplained:
             self._layout.warnings.append(
-                f"edges go {self._describe_ends(ends)}, and {', '.join(unexplained)} is left "
-                "aside; say which are the ends with --ends SOURCE,TARGET"
+                f"edges go {self._describe_ends(ends)}, and column {self._title(unexplained[0])} "
+                "is left aside; say which are the ends with --ends SOURCE,TARGET"
             )
 
     def _refuse_matrix(self) -> None:
-        """Refuse a square of numbers under names, with nothing on its diagonal."""
+        """Refuse a square of numbers under names or after labels, if it looks like a matrix."""
         own = self._own[self._first :]
+        if not self._names:
+            if not never_repeats(self._columns[own[0]]) or self._sample.is_declared:
+                return
+            own = own[1:]
+        side = len(own)
         rows = [[row[column] for column in own] for row in self._sample.rows]
-        if not self._names or not len(rows) == len(own) > 2 or self._options.format_named:
+        is_square = len(rows) == side or side > len(rows) >= SAMPLE_LINES - 1
+        if side < 3 or not is_square or self._options.format_named:
             return
         is_numeric = all(are_numbers(self._columns[column]) for column in own)
         has_weight = any(self._is_known_weight(column) for column in own)
-        if is_numeric and has_empty_diagonal(rows) and not has_weight:
+        has_no_labels = are_measurements(self._columns[own[0]])
+        if is_numeric and not has_weight and (has_empty_diagonal(rows) or has_no_labels):
             raise self._refuse(
-                f"could be {len(rows)} edges or a {len(rows)} x {len(rows)} matrix; give "
-                "--ends SOURCE,TARGET, or --format matrix for a matrix in text"
+                f"could be edges or a {side} x {side} matrix; give --ends SOURCE,TARGET, or save "
+                "a matrix as text with labels on both its rows and columns, or use --format matrix"
             )
 
     def _weight(self) -> int | None:
+        if not self._sample.rows and self._options.weight is None:
+            return None
         spare = []
         for column, part in enumerate(self._layout.parts):
             if part in (Part.SOURCE, Part.TARGET):

@@ -24,7 +24,7 @@ _OPPOSITES = [
 ]
 # These mark the ends only beside a word for a vertex, as in `a_node` and `b_node`.
 _SHORT_OPPOSITES = [("a", "b"), ("o", "d"), ("f", "t"), ("i", "j"), ("u", "v"), ("start", "end")]
-# These name the ends but no direction, so edges go from the earlier column to the later.
+# These name the ends, and only hint at a direction.
 _PARTNERS = [
     ("u", "v"),
     ("i", "j"),
@@ -41,11 +41,11 @@ _PARTNERS = [
     ("bait", "prey"),
     ("inputid", "targetid"),
 ]
-_VERTEX = re.compile(
-    r"(.*(node|vertex|city|airport|station|stop|zone|taz|junction|country|protein|gene|interactor"
-    r"|symbol|user|person|author|character|actor|team|player|page|account))?"
-    r"(id|name|label|code|no)?"
+_VERTEX_WORD = re.compile(
+    r"node|vertex|city|airport|station|stop|zone|taz|junction|country|protein|gene|interactor"
+    r"|symbol|user|person|author|character|actor|team|player|page|account|^id|^name"
 )
+_VERTEX = re.compile(rf"(.*({_VERTEX_WORD.pattern}))?(id|name|label|code|no)?")
 _MEASUREMENT = re.compile(
     r".*(time|date|year|lat|latitude|lon|lng|long|longitude|score|weight|cost|length|count|type"
     r"|port|level|elevation|measure|position|organism|organismid|organismname)"
@@ -53,7 +53,10 @@ _MEASUREMENT = re.compile(
 _WEIGHT = re.compile(r"(edge)?(weight|distance|dist|cost|length|w)")
 _REVERSE_WEIGHT = re.compile(r"(reverse|rev)(weight|cost)s?|rcost")
 _TIME = re.compile(r"time(stamp)?|ts|date(time)?|unixt(ime|s)|year")
-_ROW_ID = re.compile(r"(edge|link|row|object|osm|ogcf|f|g|su|uu)?id|index|(edge|link|row)(no)?|no")
+_PARTITION = re.compile(r"ds|dt|month|week|day|hour|part(ition)?|bucket|shard|batch|run|version")
+_ROW_ID = re.compile(
+    r"(edge|link|row|object|osm|ogcf|f|g|su|uu)?id|(root)?index|(edge|link|row)(no)?|no"
+)
 _ID_WORD = re.compile(r".*([\W_](?i:id)|[a-z](Id|ID))|(?i:(edge_?)?key)")
 _UNNAMED = re.compile(r"|Unnamed: [0-9]+(\.[0-9]+)?|\.\.\.[0-9]+")
 _DESCRIPTION = re.compile(r"(shared)?(name|interaction)|geometry|geom|wkt|notes?|comments?")
@@ -75,6 +78,7 @@ class EndPair:
 
     ends: tuple[int, int]
     likeness: Likeness
+    has_direction: bool = True  # the names say which is the source
 
 
 def plain_name(name: str) -> str:
@@ -95,6 +99,11 @@ def is_reverse_weight_name(name: str) -> bool:
 def is_time_name(name: str) -> bool:
     """Tell whether a name may be that of a moment."""
     return _TIME.fullmatch(plain_name(name)) is not None
+
+
+def is_partition_name(name: str) -> bool:
+    """Tell whether a name is one by which tables are commonly split into folders."""
+    return is_time_name(name) or _PARTITION.fullmatch(plain_name(name)) is not None
 
 
 def is_row_id_name(name: str) -> bool:
@@ -121,6 +130,11 @@ def is_unnamed(name: str) -> bool:
 def is_end_name(name: str) -> bool:
     """Tell whether a name is by itself that of a source or a target."""
     return any(pattern.fullmatch(plain_name(name)) for pattern in (_SOURCE, _TARGET))
+
+
+def is_vertex_name(name: str) -> bool:
+    """Tell whether a name has a word for a vertex in it, as `gene1` and `from_stop` have."""
+    return _VERTEX_WORD.search(plain_name(name)) is not None
 
 
 def are_stock_names(names: Sequence[str]) -> bool:
@@ -161,6 +175,8 @@ def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
 
 def end_pairs(names: Sequence[str]) -> list[EndPair]:
     """List the pairs of columns that may be the ends, the surest first, and then the earliest."""
+    if are_stock_names([name for name in names if name]):
+        return []
     plain = [plain_name(name) for name in names]
     columns: dict[str, int] = {}
     for column, name in enumerate(plain):
@@ -171,16 +187,18 @@ def end_pairs(names: Sequence[str]) -> list[EndPair]:
         pairs.append(EndPair(ends, Likeness.WEAK if may_be_times else Likeness.NAMED))
     for first, second in _PARTNERS:
         if first in columns and second in columns:
-            earlier, later = sorted([columns[first], columns[second]])
-            pairs.append(EndPair((earlier, later), Likeness.MARKED))
+            partners = (columns[first], columns[second])
+            pairs.append(EndPair(partners, Likeness.MARKED, has_direction=False))
     has_coordinates = "x1" in columns and "y1" in columns
     for name, column in columns.items():
-        if has_coordinates and name in ("x1", "y1", "z1"):
-            continue
+        is_coordinate = has_coordinates and name in ("x1", "y1", "z1")
+        is_in_series = name.endswith("1") and f"{name[:-1]}0" in columns
         for other, likeness in _counterparts(name):
+            if likeness == Likeness.WEAK and (is_coordinate or is_in_series):
+                continue
             if other in columns and (column, columns[other]) != ends:
                 pairs.append(EndPair((column, columns[other]), likeness))
-    return sorted(pairs, key=lambda pair: (-pair.likeness, pair.ends))
+    return sorted(pairs, key=lambda pair: (-pair.likeness, min(pair.ends)))
 
 
 def _counterparts(name: str) -> Iterator[tuple[str, Likeness]]:
