@@ -1,8 +1,7 @@
 """The base of the jobs whose input is a graph."""
 
-import logging
 from argparse import ArgumentTypeError, BooleanOptionalAction
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
 from mrjobs.engine.job import Job
@@ -22,14 +21,14 @@ Plan = TypeVar("Plan")
 
 _UNLIMITED_BYTES = 2**62
 
-log = logging.getLogger("mrjobs")
-
 
 class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
     """A job that reads one graph, from any number of files."""
 
     OPERANDS = ("GRAPH",)
     SURVEY = GraphFileSurvey
+
+    _warnings: Sequence[str] = ()  # of the survey, which a resumed run does not repeat
 
     def add_options(self) -> None:
         """Add the options that say how a graph is read."""
@@ -102,9 +101,11 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
 
     def problem(self, surveys: list[list[GraphFileSurvey]]) -> Graph:
         graph = self._reader.merge(surveys[0])
-        for warning in graph.warnings:
-            log.warning("warning: %s", warning)
+        self._warnings = graph.warnings
         return graph
+
+    def input_warnings(self) -> list[str]:
+        return list(self._warnings)
 
     def problem_of_size(self, size: int, entries: int | None) -> Graph:
         return Graph.typical(size, entries or size * size, self.graph_options)
