@@ -92,8 +92,8 @@ class TriangleJob(GraphJob[Plan]):
         if index == 0:
             yield NO_FINDING
         whole_matrix = Grid.of_squares(plan.vertices, plan.vertices, plan.vertices)
-        for patch in self.edge_patches(graph, index, file, whole_matrix):
-            yield from edge_packets(plan, _edges_without_loops(patch, numbers))
+        patches = self.edge_patches(graph, index, file, whole_matrix)
+        yield from edge_packets(plan, (_edges_without_loops(patch, numbers) for patch in patches))
 
     def _seconds(self, plan: Plan) -> float:
         return self.spec.budget.seconds(step.cost for step in self.rounds_of(plan))

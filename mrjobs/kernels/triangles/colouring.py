@@ -9,44 +9,36 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mrjobs.kernels.arrays import Array
+from mrjobs.kernels.arrays import Array, row_strips
 from mrjobs.kernels.triangles.edge_arrays import EdgeArrays
 
 # These are the multipliers of MurmurHash3's finalizer.
 _MULTIPLIERS = (np.uint32(0x85EBCA6B), np.uint32(0xC2B2AE35))
 _HALF_BITS = np.uint32(16)
+_GROUP_BITS = np.uint64(32)
 
 
 def split_by_colour(
     edges: EdgeArrays, colours: int, is_directed: bool
-) -> Iterator[tuple[int, int, EdgeArrays]]:
-    """Yield the colour of the tails, that of the heads, and such edges with groups as their ends.
+) -> Iterator[tuple[list[int], EdgeArrays]]:
+    """Yield the colours of each block's tails and heads, and its edges with groups as their ends.
 
     An undirected edge is turned so that it starts at the lesser colour, or else the lesser group.
+    There must be an edge.
     """
-    if not len(edges):
-        return
-    tails = edges.tails
-    heads = edges.heads
-    if not is_directed:
-        tails = np.minimum(edges.tails, edges.heads)
-        heads = np.maximum(edges.tails, edges.heads)
-    tail_groups, tail_colours = _groups_and_colours(tails, colours)
-    head_groups, head_colours = _groups_and_colours(heads, colours)
-    grouped = EdgeArrays(tail_groups, head_groups, edges.weights)
-
-    blocks = tail_colours.astype(np.min_scalar_type(colours**2))  # Narrow types sort by radix.
-    blocks *= colours
-    blocks += head_colours.astype(blocks.dtype)
+    grouped = EdgeArrays(np.empty_like(edges.tails), np.empty_like(edges.heads), edges.weights)
+    blocks = np.empty(len(edges), np.min_scalar_type(colours**2))  # Narrow types sort by radix.
+    for strip in row_strips(edges.tails):
+        tails, heads, numbers = _grouped(edges[strip], colours, is_directed)
+        grouped.tails[strip] = tails
+        grouped.heads[strip] = heads
+        blocks[strip] = numbers
     order = np.argsort(blocks, kind="stable")
-    boundaries = np.flatnonzero(np.diff(blocks[order])) + 1
+    ordered = blocks[order]
+    boundaries = np.flatnonzero(ordered[1:] != ordered[:-1]) + 1
     for chosen in np.split(order, boundaries):
         tail_colour, head_colour = divmod(int(blocks[chosen[0]]), colours)
-        part = grouped[chosen]
-        if is_directed or tail_colour <= head_colour:
-            yield tail_colour, head_colour, part
-        else:
-            yield head_colour, tail_colour, EdgeArrays(part.heads, part.tails, part.weights)
+        yield [tail_colour, head_colour], grouped[chosen]
 
 
 def vertices_of(chosen: Sequence[int], colours: int, group_count: int) -> Array:
@@ -62,10 +54,25 @@ def vertices_of(chosen: Sequence[int], colours: int, group_count: int) -> Array:
     )
 
 
-def _groups_and_colours(vertices: Array, colours: int) -> tuple[Array, Array]:
+def _grouped(edges: EdgeArrays, colours: int, is_directed: bool) -> tuple[Array, Array, Array]:
+    """Return the groups of the tails, those of the heads, and the number of each edge's block."""
+    tails = _colours_and_groups(edges.tails, colours)
+    heads = _colours_and_groups(edges.heads, colours)
+    if not is_directed:
+        lesser = np.minimum(tails, heads)
+        heads = np.maximum(tails, heads)
+        tails = lesser
+    blocks = (tails >> _GROUP_BITS) * colours + (heads >> _GROUP_BITS)
+    return tails.astype(np.uint32), heads.astype(np.uint32), blocks
+
+
+def _colours_and_groups(vertices: Array, colours: int) -> Array:
+    """Return a uint64 for each vertex, with its colour in the upper half and its group below."""
     groups = vertices // colours
     places = vertices - groups * colours
-    return groups, _remainders(places + _rotations(groups, colours), colours)
+    vertex_colours = _remainders(places + _rotations(groups, colours), colours)
+    both: Array = vertex_colours.astype(np.uint64) << _GROUP_BITS | groups
+    return both
 
 
 def _rotations(groups: Array, colours: int) -> Array:

@@ -1,4 +1,4 @@
-"""Edges as parallel arrays, and two ways to gather them in little memory."""
+"""Edges as parallel arrays, and ways to gather them in little memory."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -55,6 +55,23 @@ def concatenated(parts: Iterable[EdgeArrays], expected: int, weight_type: str | 
     return EdgeArrays(*arrays)[:count]
 
 
+def in_runs(parts: Iterable[EdgeArrays], length: int) -> Iterator[EdgeArrays]:
+    """Yield the same edges in runs of `length`, and then the rest."""
+    held: list[EdgeArrays] = []
+    room = length
+    for part in parts:
+        rest = part
+        while len(rest) >= room:
+            held.append(rest[:room])
+            rest = rest[room:]
+            room = length
+            yield _drain(held)
+        held.append(rest)
+        room -= len(rest)
+    if room < length:
+        yield _drain(held)
+
+
 def merged(parts: Iterable[EdgeArrays], expected: int) -> EdgeArrays:
     """Return the lightest edge of the parts for each tail and head. There must be a part.
 
@@ -84,6 +101,14 @@ def edge_keys(tails: Array, heads: Array) -> Array:
     keys <<= _END_BITS
     keys |= heads
     return keys
+
+
+def _drain(parts: list[EdgeArrays]) -> EdgeArrays:
+    """Join the parts, and empty their list to free their memory."""
+    columns = zip(*(part.arrays for part in parts), strict=True)
+    joined = EdgeArrays(*(np.concatenate(column) for column in columns))
+    parts.clear()
+    return joined
 
 
 def _drain_without_repeats(parts: list[EdgeArrays]) -> EdgeArrays:

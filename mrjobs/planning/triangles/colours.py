@@ -27,6 +27,7 @@ _RECORD_COPIES = 3
 _RECORDS_IN_MEMORY = 32
 _RECORD_EDGES = range(2**2, 2**20 + 1)
 _FINDING_BYTES = KIB // 8
+_LEAST_SPLIT_EDGES = 2**14
 
 # These are measured, in the units of `Cost.operations`.
 _MERGING_OPERATIONS = 2000  # for an edge
@@ -45,9 +46,9 @@ class _Sizes:
     vertex: int
 
 
-# An edge has its two ends, its place in a list, and 2 bytes of the hubs' rows of bits. A vertex
-# has its number, twice, its rank, the start of its list, and its marks on two threads.
-_UNWEIGHTED = _Sizes(sent_edge=8, held_edge=14, vertex=24)
+# An edge has its two ends and its place in a list. The hubs' rows of bits come once the ends are
+# freed. A vertex has its number, twice, its rank, the start of its list, and its marks.
+_UNWEIGHTED = _Sizes(sent_edge=8, held_edge=12, vertex=24)
 # Weighted edges are sorted in place. That takes a second start, and marks are wider.
 _WEIGHTED = _Sizes(sent_edge=16, held_edge=16, vertex=40)
 # Merging holds an edge, its key and its place in the order.
@@ -103,6 +104,11 @@ class ColourPlan:
         if self.colours == 1:
             return self.edges
         return min(self.edges, CORNERS * self.merged_edges)
+
+    @property
+    def split_edges(self) -> int:
+        """Return how many edges to split into blocks at once, while the input is tiled."""
+        return max(self.merged_edges, _LEAST_SPLIT_EDGES)
 
     @property
     def machine_vertices(self) -> int:

@@ -25,7 +25,7 @@ import numpy as np
 from mrjobs.engine.steps.round import Output, Round, Routed, on_one_machine
 from mrjobs.formats.records.packets import Packet
 from mrjobs.kernels.triangles.colouring import split_by_colour, vertices_of
-from mrjobs.kernels.triangles.edge_arrays import EdgeArrays, concatenated, merged
+from mrjobs.kernels.triangles.edge_arrays import EdgeArrays, concatenated, in_runs, merged
 from mrjobs.kernels.triangles.oriented import OrientedLists, orient
 from mrjobs.planning.triangles.colours import ColourPlan
 
@@ -39,13 +39,16 @@ NO_FINDING = Packet(_FINDING)
 Finding = dict[str, Any]
 
 
-def edge_packets(plan: ColourPlan, edges: EdgeArrays) -> Iterator[Packet]:
+def edge_packets(plan: ColourPlan, parts: Iterable[EdgeArrays]) -> Iterator[Packet]:
     """Yield some of the graph's edges as the first round's records."""
     if plan.colours == 1:
-        yield from _block_packets(plan, [0, 0], edges)
+        for edges in in_runs(parts, plan.record_edges):
+            yield from _block_packets(plan, [0, 0], edges)
         return
-    for tail_colour, head_colour, part in split_by_colour(edges, plan.colours, plan.is_directed):
-        yield from _block_packets(plan, [tail_colour, head_colour], part)
+    # Every run gives each block a record, so runs are as long as the memory allows.
+    for edges in in_runs(parts, plan.split_edges):
+        for block, part in split_by_colour(edges, plan.colours, plan.is_directed):
+            yield from _block_packets(plan, block, part)
 
 
 @dataclass(frozen=True)

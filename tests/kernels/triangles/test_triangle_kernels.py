@@ -9,7 +9,7 @@ from mrjobs.kernels import native
 from mrjobs.kernels.triangles import counting, oriented
 from mrjobs.kernels.triangles.colouring import split_by_colour, vertices_of
 from mrjobs.kernels.triangles.counting import Tally, count_triangles
-from mrjobs.kernels.triangles.edge_arrays import EdgeArrays, concatenated, merged
+from mrjobs.kernels.triangles.edge_arrays import EdgeArrays, concatenated, in_runs, merged
 from mrjobs.kernels.triangles.lightest import Triangle, lightest_triangle
 from mrjobs.kernels.triangles.oriented import orient
 
@@ -135,6 +135,13 @@ def test_more_edges_than_expected_are_kept():
     np.testing.assert_array_equal(found.arrays, given.arrays)
 
 
+@pytest.mark.parametrize("length", [1, 30, 200, 5000])
+def test_parts_are_cut_and_joined_into_even_runs(length):
+    given = EdgeArrays(*skewed_ends(0, 99, 700))[:600]
+    found = [run.heads.tolist() for run in in_runs(given.runs(77), length)]
+    assert found == [run.heads.tolist() for run in given.runs(length)]
+
+
 def test_repeats_do_not_pile_up_and_the_lightest_stays():
     ends = np.tile(np.array([[3, 1], [2, 4]], np.uint32), 500)
     found = []
@@ -154,7 +161,7 @@ def test_a_colour_and_a_group_name_a_vertex(colours):
     vertices = vertices_of(range(colours), colours, n // colours + 1).reshape(colours, -1)
     found = np.zeros_like(ends)
     numbered = EdgeArrays(*ends, np.arange(ends.shape[1]))
-    for tail_colour, head_colour, part in split_by_colour(numbered, colours, is_directed=True):
+    for (tail_colour, head_colour), part in split_by_colour(numbered, colours, is_directed=True):
         found[0, part.weights] = vertices[tail_colour, part.tails]
         found[1, part.weights] = vertices[head_colour, part.heads]
     np.testing.assert_array_equal(found, ends)
@@ -164,4 +171,4 @@ def test_a_colour_and_a_group_name_a_vertex(colours):
 def test_no_stride_in_the_numbering_crowds_a_block(stride):
     ends = np.random.default_rng(0).integers(0, 4000, (2, 64000), np.uint32) * np.uint32(stride)
     blocks = split_by_colour(EdgeArrays(*ends), 8, is_directed=True)
-    assert max(len(part) for _, _, part in blocks) < 1.3 * 64000 / 8**2
+    assert max(len(part) for _, part in blocks) < 1.3 * 64000 / 8**2

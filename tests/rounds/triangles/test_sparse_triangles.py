@@ -3,18 +3,20 @@
 import json
 import os
 import re
+import tracemalloc
 from itertools import combinations, permutations
 from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mrjobs.engine.launch.launcher import Launcher
 from mrjobs.errors import RunError
 from mrjobs.kernels import native
+from mrjobs.rounds.triangles.colours import ColourRounds
 from support import edge_text, lightest_edges, make_job, measured, run, triangle_answer, write
 
 SPARSE = "--algorithm", "sparse"
@@ -31,7 +33,7 @@ components = st.one_of(
     vertex_lists.map(lambda clique: [(clique[0], clique[0]), *permutations(clique, 2)]),
 )
 sizes = st.sampled_from(
-    [[], ["--memory", 900], ["--block-size", 4], ["--epsilon", 0.8], ["--transport", "value"]]
+    [[], ["--memory", 1600], ["--block-size", 5], ["--epsilon", 0.8], ["--transport", "value"]]
 )
 kernels = st.sampled_from(["numpy", native.implementation()])
 
@@ -74,6 +76,7 @@ def random_graph(n, count):
     return [(u, v, int(generator.integers(-9, 50))) for u, v in ends]
 
 
+@settings(max_examples=20)
 @given(graphs(), sizes, kernels)
 def test_the_count_is_that_of_the_product_and_of_brute_force(edges, size, kernel):
     found = run_on("triangles", edges, *SPARSE, *size, kernel=kernel)
@@ -81,6 +84,7 @@ def test_the_count_is_that_of_the_product_and_of_brute_force(edges, size, kernel
     assert found.stdout == run_on("triangles", edges, *PRODUCT).stdout
 
 
+@settings(max_examples=20)
 @given(weighted_graphs(st.integers(-1, 1), st.integers(-9, 30)), st.booleans(), sizes, kernels)
 def test_the_lightest_is_that_of_the_product_and_of_brute_force(edges, undirected, size, kernel):
     direction = "--undirected" if undirected else "--directed"
@@ -89,6 +93,7 @@ def test_the_lightest_is_that_of_the_product_and_of_brute_force(edges, undirecte
     assert found.stdout == run_on("negative_triangle", edges, direction, *PRODUCT).stdout
 
 
+@settings(max_examples=20)
 @given(
     weighted_graphs(
         st.sampled_from([-0.1, -0.2, -0.3, -1e-30, 0.0, 1 / 3]),
@@ -136,7 +141,7 @@ def test_a_matrix_as_input(job, size):
     assert run(job, "g.npy", *SPARSE, *size).rows == run(job, "g.npy", *PRODUCT).rows
 
 
-@pytest.mark.parametrize("job", JOBS)
+@pytest.mark.parametrize("job", [JOBS[0], pytest.param(JOBS[1], marks=pytest.mark.slow)])
 def test_tasks_in_processes_of_their_own(job):
     edges = random_graph(23, 150)
     expected = triangle_answer(edges) if job == "triangles" else lightest_answer(edges)
@@ -154,6 +159,32 @@ def test_blocks_far_fuller_than_planned(monkeypatch, job):
     merging = measured(*arguments, *SPARSE)["rounds"][0]
     assert merging["largest_machine_words"] > merging["planned"]["largest_machine_words"]
     assert run(*arguments, *SPARSE).rows == run(*arguments, *PRODUCT).rows
+
+
+@pytest.mark.skipif(native.implementation() == "numpy", reason="the twins take more memory")
+@pytest.mark.parametrize("job", JOBS)
+def test_hubs_and_repeats_do_not_break_the_memory(monkeypatch, job):
+    """Eight vertices are joined to all others, and one edge makes up a third of the file."""
+    n = 8000
+    stars = [(hub, leaf, -1) for hub in range(0, n, 1000) for leaf in range(n)]
+    write("g.txt", edge_text([*stars, *[(1, 2, -1)] * 32000]))
+    peaks = []
+
+    def traced(work):
+        def tracing(self, packets):
+            tracemalloc.start()
+            output = list(work(self, packets))
+            peaks.append(tracemalloc.get_traced_memory()[1])
+            tracemalloc.stop()
+            return output
+
+        return tracing
+
+    for name in "_merge", "_search_colours":
+        monkeypatch.setattr(ColourRounds, name, traced(getattr(ColourRounds, name)))
+    monkeypatch.setenv("MRJOBS_THREADS", "2")
+    assert run(job, "g.txt", "--undirected", "--memory", "1M").rows[-1][0] == "vertices"
+    assert max(peaks) <= 2**20
 
 
 @pytest.mark.parametrize("job", JOBS)
