@@ -18,7 +18,7 @@ from mrjobs.api._frames import (
     matching_places,
 )
 from mrjobs.errors import InputError
-from mrjobs.formats.graphs.tables.names import is_unnamed
+from mrjobs.formats.parsing.column_names import is_unnamed
 
 _log = logging.getLogger("mrjobs")
 

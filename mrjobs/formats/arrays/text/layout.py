@@ -10,16 +10,13 @@ from itertools import takewhile
 
 from mrjobs.errors import InputError
 from mrjobs.formats.arrays.text.sample import Sample, counts_from, is_running_number
+from mrjobs.formats.parsing.column_names import is_row_id_name, is_unnamed, plain_name
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import line_error
 from mrjobs.formats.values.numbers import is_integer
 
-# What pandas, R, readr, Spark and people call a column of row numbers.
-_ROW_NUMBER_NAME = re.compile(
-    r"|#|id|index|idx|no\.?|nr\.?|row([ _.]?(id|names?|number|nr))?|rn|"
-    r"unnamed: \d+|level_0|__index_level_0__|\.\.\.1|_c0",
-    re.IGNORECASE,
-)
+# What R, Arrow, Spark and people call row numbers, beyond the names that tables of edges know.
+_MORE_ROW_NUMBER_NAMES = re.compile(r"|idx|nr|rn|row(names?|number|nr)|(index)?level0|c0")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _DIGIT = re.compile(r"\d+")
 _CONVINCING_COUNT = 3  # fewer numbers count up by chance too often
@@ -89,7 +86,9 @@ def find_layout(file: InputFile, options: LayoutOptions, may_have_title: bool = 
 
 def names_row_numbers(name: str) -> bool:
     """Return whether this is a usual name for a column of row numbers."""
-    return _ROW_NUMBER_NAME.fullmatch(name) is not None
+    if is_unnamed(name) or is_row_id_name(name):
+        return True
+    return _MORE_ROW_NUMBER_NAMES.fullmatch(plain_name(name)) is not None
 
 
 def is_evident_header(body: Sample, names: list[str]) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
+from mrjobs.formats.parsing.column_names import EMPTY_CELLS
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import SPREADSHEET_ERROR, all_lines, data_lines, line_error
 from mrjobs.formats.parsing.text import SAMPLE_LINES, Dialect, guess_dialect
@@ -21,7 +22,7 @@ _COLUMNS_EXAMINED = 32
 FILLERS = ' \t",;|'  # a line of nothing else has no fields
 
 _QUOTED = re.compile('"[^"]*"')
-_MISSING = {"", "na", "n/a", "<na>", "nat", "null", "none", "missing", "\\n", "-", "--", "?", "."}
+_MISSING = {*map(str.lower, EMPTY_CELLS), "nat", "missing", "-", "--", "?", "."}
 _TRUTH_VALUES = {"true", "false"}
 _DATE_OR_TIME = re.compile(r"\d[-/:]\d|\d\.\d\d?\.\d{4}")
 _BLANK_BEFORE_UNIT = re.compile(r"\s+(?=[(\[])")

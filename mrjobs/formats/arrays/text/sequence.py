@@ -22,6 +22,7 @@ from mrjobs.formats.arrays.text.layout import Layout, LayoutOptions, names_row_n
 from mrjobs.formats.arrays.text.matrix import read_text_matrix
 from mrjobs.formats.arrays.text.missing import missing_row_doubt
 from mrjobs.formats.arrays.text.sample import Sample, counts_from
+from mrjobs.formats.parsing.column_names import is_time_name
 from mrjobs.formats.parsing.text import split_lines
 from mrjobs.formats.values.numbers import is_number
 from mrjobs.formats.values.ring_numbers import parse_ring_numbers
@@ -30,7 +31,7 @@ from mrjobs.kernels.arrays import Array
 _REAL_NAME = re.compile(r"(.*[\W_])?re(al)?([\W_].*)?|i", re.IGNORECASE)
 _IMAGINARY_NAME = re.compile(r"(.*[\W_])?im(ag(inary)?)?([\W_].*)?|q", re.IGNORECASE)
 _AXIS_NAME = re.compile(
-    r"(t|n|x|f|s|ms|secs?|seconds?|samples?|steps?|year|freq\w*|\w*(time|date)\w*)([\W_].*)?",
+    r"(t|n|x|f|s|ms|secs?|seconds?|samples?|steps?|freq\w*|\w*(time|date)\w*)([\W_].*)?",
     re.IGNORECASE,
 )
 _PICK_ONE = "pick one with --column N"
@@ -155,7 +156,7 @@ class TextSequence:
             return [axis_doubt, comma_doubt]
         # A comment of two words may be a header, or only a remark.
         line, names = self._comment
-        names_an_axis = any(_AXIS_NAME.fullmatch(name) or names_row_numbers(name) for name in names)
+        names_an_axis = any(map(_is_axis_name, names))
         name_doubt = self._pair_doubt(line, "names two columns that are not `real imaginary`")
         return [replace(name_doubt, is_question=names_an_axis or axis_doubt is not None)]
 
@@ -190,6 +191,10 @@ class TextSequence:
 def _name_complex_parts(names: Sequence[str]) -> bool:
     real, imaginary = names[-2:]
     return bool(_REAL_NAME.fullmatch(real) and _IMAGINARY_NAME.fullmatch(imaginary))
+
+
+def _is_axis_name(name: str) -> bool:
+    return is_time_name(name) or names_row_numbers(name) or bool(_AXIS_NAME.fullmatch(name))
 
 
 def _simplified(name: str) -> str:

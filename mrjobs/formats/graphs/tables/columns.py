@@ -17,12 +17,8 @@ from mrjobs.formats.graphs.tables.names import (
     end_pairs,
     is_partition_name,
     is_reverse_weight_name,
-    is_row_id_name,
-    is_time_name,
-    is_unnamed,
     is_weight_name,
     named_ends,
-    plain_name,
 )
 from mrjobs.formats.graphs.tables.positions import doubt_positions
 from mrjobs.formats.graphs.tables.samples import (
@@ -38,6 +34,7 @@ from mrjobs.formats.graphs.tables.samples import (
     overlap,
 )
 from mrjobs.formats.graphs.tables.weights import weight_column
+from mrjobs.formats.parsing.column_names import is_row_id_name, is_time_name, is_unnamed, plain_name
 from mrjobs.formats.parsing.text import SAMPLE_LINES
 
 

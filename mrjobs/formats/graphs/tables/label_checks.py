@@ -3,7 +3,7 @@
 import re
 
 from mrjobs.formats.graphs.tables.evidence import Refuse
-from mrjobs.formats.graphs.tables.samples import EMPTY_CELLS
+from mrjobs.formats.parsing.column_names import EMPTY_CELLS
 
 _CONFIRM = "or confirm with --format"
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")

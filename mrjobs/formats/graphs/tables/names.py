@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
+from mrjobs.formats.parsing.column_names import is_row_id_name, is_time_name, plain_name
+
 _END_SUFFIX = r"((?:node|vertex|airport|city|station)?(?:id|name|label|code)?)"
 _SOURCE = re.compile(rf"(source|src|from|origin|start|tail){_END_SUFFIX}")
 _TARGET = re.compile(rf"(target|tgt|dst|dest|destination|to|end|head){_END_SUFFIX}")
@@ -52,13 +54,8 @@ _MEASUREMENT = re.compile(
 )
 _WEIGHT = re.compile(r"(edge)?(weight|distance|dist|cost|length|w)")
 _REVERSE_WEIGHT = re.compile(r"(reverse|rev)(weight|cost)s?|rcost")
-_TIME = re.compile(r"time(stamp)?|ts|date(time)?|unixt(ime|s)|year")
 _PARTITION = re.compile(r"ds|dt|month|week|day|hour|part(ition)?|bucket|shard|batch|run|version")
-_ROW_ID = re.compile(
-    r"(edge|link|row|object|osm|ogcf|f|g|su|uu)?id|(root)?index|(edge|link|row)(no)?|no"
-)
 _ID_WORD = re.compile(r".*([\W_](?i:id)|[a-z](Id|ID))|(?i:(edge_?)?key)")
-_UNNAMED = re.compile(r"|Unnamed: [0-9]+(\.[0-9]+)?|\.\.\.[0-9]+")
 _DESCRIPTION = re.compile(r"(shared)?(name|interaction)|geometry|geom|wkt|notes?|comments?")
 _STOCK_NAME = re.compile(r"(V|X|Var|_c|f|[Cc]ol_?|[Cc]olumn[_ ]?|level_|)([0-9]{1,9})")
 
@@ -81,11 +78,6 @@ class EndPair:
     has_direction: bool = True  # the names say which is the source
 
 
-def plain_name(name: str) -> str:
-    """Return a name in lower case, with only its letters and digits."""
-    return re.sub(r"[\W_]", "", name).lower()
-
-
 def is_weight_name(name: str) -> bool:
     """Tell whether a name is such as `weight` or `length`."""
     return _WEIGHT.fullmatch(plain_name(name)) is not None
@@ -96,19 +88,9 @@ def is_reverse_weight_name(name: str) -> bool:
     return _REVERSE_WEIGHT.fullmatch(plain_name(name)) is not None
 
 
-def is_time_name(name: str) -> bool:
-    """Tell whether a name may be that of a moment."""
-    return _TIME.fullmatch(plain_name(name)) is not None
-
-
 def is_partition_name(name: str) -> bool:
     """Tell whether a name is one by which tables are commonly split into folders."""
     return is_time_name(name) or _PARTITION.fullmatch(plain_name(name)) is not None
-
-
-def is_row_id_name(name: str) -> bool:
-    """Tell whether a name is that of a row's own number, such as `id` or `fid`."""
-    return _ROW_ID.fullmatch(plain_name(name)) is not None
 
 
 def is_tag_name(name: str) -> bool:
@@ -120,11 +102,6 @@ def is_tag_name(name: str) -> bool:
 def is_description_name(name: str) -> bool:
     """Tell whether a name is that of free text."""
     return _DESCRIPTION.fullmatch(plain_name(name)) is not None
-
-
-def is_unnamed(name: str) -> bool:
-    """Tell whether a name is empty, or is what pandas and R put in place of an empty one."""
-    return _UNNAMED.fullmatch(name) is not None
 
 
 def is_end_name(name: str) -> bool:

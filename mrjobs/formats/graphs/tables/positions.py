@@ -10,7 +10,6 @@ from mrjobs.formats.graphs.tables.evidence import (
     SourcesNeverRepeat,
 )
 from mrjobs.formats.graphs.tables.samples import (
-    EMPTY_CELLS,
     Column,
     are_measurements,
     are_numbers,
@@ -20,6 +19,7 @@ from mrjobs.formats.graphs.tables.samples import (
     never_repeats,
     overlap,
 )
+from mrjobs.formats.parsing.column_names import EMPTY_CELLS
 from mrjobs.formats.parsing.declared import is_count
 
 _FEWEST_ROWS = 3  # two rows show no pattern

@@ -4,15 +4,11 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
+from mrjobs.formats.parsing.column_names import EMPTY_CELLS
 from mrjobs.formats.parsing.declared import is_count
 from mrjobs.formats.values.numbers import is_integer, is_number
 
 Column = Sequence[str]  # a column's values in the first rows
-
-# How pandas, R, Hive, databases and spreadsheets write a cell that has no value.
-EMPTY_CELLS = frozenset(
-    ["", "NA", "NaN", "nan", "<NA>", "N/A", "#N/A", "NULL", "null", "None", r"\N"]
-)
 
 _UNIX_TIMES = range(631_152_000, 1_900_000_000)  # 1990 to 2030
 

@@ -6,7 +6,7 @@ from mrjobs.errors import InputError
 from mrjobs.formats.graphs.edge_source import EMPTY_WEIGHT, EdgeOptions, Edges, EdgeSource
 from mrjobs.formats.graphs.tables.columns import Layout
 from mrjobs.formats.graphs.tables.evidence import weigh_doubts
-from mrjobs.formats.graphs.tables.samples import EMPTY_CELLS
+from mrjobs.formats.parsing.column_names import EMPTY_CELLS
 from mrjobs.formats.values.numbers import parse_numbers
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.text.fields import LabelTable

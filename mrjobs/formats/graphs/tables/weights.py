@@ -6,14 +6,9 @@ from dataclasses import dataclass, field
 from mrjobs.errors import InputError
 from mrjobs.formats.graphs.edge_source import EdgeOptions
 from mrjobs.formats.graphs.tables.evidence import Refuse
-from mrjobs.formats.graphs.tables.names import (
-    is_description_name,
-    is_tag_name,
-    is_time_name,
-    is_weight_name,
-    plain_name,
-)
+from mrjobs.formats.graphs.tables.names import is_description_name, is_tag_name, is_weight_name
 from mrjobs.formats.graphs.tables.samples import Column, are_numbers, are_words
+from mrjobs.formats.parsing.column_names import is_time_name, plain_name
 
 
 @dataclass

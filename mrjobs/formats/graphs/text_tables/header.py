@@ -12,11 +12,9 @@ from mrjobs.formats.graphs.tables.names import (
     are_stock_names,
     end_pairs,
     is_end_name,
-    is_row_id_name,
     is_vertex_name,
     is_weight_name,
     named_ends,
-    plain_name,
 )
 from mrjobs.formats.graphs.tables.samples import (
     are_measurements,
@@ -28,6 +26,7 @@ from mrjobs.formats.graphs.tables.samples import (
 )
 from mrjobs.formats.graphs.text_tables.declarations import opening_comments
 from mrjobs.formats.graphs.text_tables.first_rows import FirstRows
+from mrjobs.formats.parsing.column_names import is_row_id_name, plain_name
 from mrjobs.formats.parsing.declared import is_count
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import line_error

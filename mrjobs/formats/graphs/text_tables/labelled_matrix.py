@@ -15,9 +15,9 @@ from mrjobs.formats.graphs.edge_source import (
     label_numbers,
 )
 from mrjobs.formats.graphs.tables.names import are_stock_names
-from mrjobs.formats.graphs.tables.samples import EMPTY_CELLS
 from mrjobs.formats.graphs.tables.table_source import parse_weights
 from mrjobs.formats.graphs.text_tables.matrix_labels import MatrixLabels, label_key
+from mrjobs.formats.parsing.column_names import EMPTY_CELLS
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import line_error
 from mrjobs.formats.parsing.text import SplitLine, Table, tables

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from mrjobs.formats.graphs.edge_source import EdgeOptions
 from mrjobs.formats.graphs.tables.names import are_stock_names, is_weight_name, named_ends
 from mrjobs.formats.graphs.tables.samples import (
-    EMPTY_CELLS,
     are_measurements,
     are_running_numbers,
     has_empty_diagonal,
     never_repeats,
 )
 from mrjobs.formats.graphs.text_tables.first_rows import FirstRows
+from mrjobs.formats.parsing.column_names import EMPTY_CELLS
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import data_lines, line_error
 from mrjobs.formats.parsing.text import SAMPLE_LINES, Dialect, guess_dialect
