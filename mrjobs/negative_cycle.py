@@ -73,7 +73,7 @@ class MRNegativeCycle(GraphJob[NegativeCyclePlan]):
     def rounds(self) -> list[Round | Loop]:
         """Relax the edges until the estimates settle, or their last edges close a cycle."""
         plan = self.plan
-        answer = partial(witness_packets, labels=plan.graph.vertices, numbers=plan.numbers)
+        answer = partial(witness_packets, numbers=plan.numbers)
         relaxation = BellmanFord(
             plan.edges, Query(), on_cycle=answer, on_settled=lambda: answer(None)
         )

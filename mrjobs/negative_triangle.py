@@ -103,7 +103,7 @@ class MRNegativeTriangle(TriangleJob[NegativeTrianglePlan]):
                     yield pack_coded(ADJACENCY, piece)
 
     def rounds_of(self, plan: NegativeTrianglePlan) -> list[Round]:
-        answer = partial(witness_packets, labels=plan.graph.vertices, numbers=plan.numbers)
+        answer = partial(witness_packets, numbers=plan.numbers)
         if plan.sparse:
             return SparseNegativeTriangle(plan.sparse, plan.tolerance, answer).rounds()
         assert plan.product

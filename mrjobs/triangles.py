@@ -113,9 +113,9 @@ class MRTriangles(TriangleJob[TrianglesPlan]):
 
     def rounds_of(self, plan: TrianglesPlan) -> list[Round]:
         if plan.sparse:
-            return SparseTriangles(plan.sparse, plan.graph.vertices).rounds()
+            return SparseTriangles(plan.sparse).rounds()
         assert plan.recursion
-        return Triangles(plan.recursion, _EDGES, plan.graph.vertices).rounds()
+        return Triangles(plan.recursion, _EDGES, len(plan.graph.vertices)).rounds()
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 Algorithm = Literal["auto", "search", "floyd-warshall", "squaring", "zwick"]
+EccentricityAlgorithm = Literal[Algorithm, "bounds"]
 TriangleAlgorithm = Literal["auto", "sparse", "product"]
 
 
@@ -88,7 +89,7 @@ def diameter(
     graph: Any,
     *,
     largest_component: bool = False,
-    algorithm: Algorithm = "auto",
+    algorithm: EccentricityAlgorithm = "auto",
     **run: "Unpack[GraphOptions]",
 ) -> Diameter:
     """Find the largest distance in a graph, and two vertices that are that far apart.
@@ -96,7 +97,7 @@ def diameter(
     Args:
         graph: A graph in any of the forms that `mrjobs.api` lists.
         largest_component: Whether to look only at the largest strongly connected component.
-        algorithm: The method for the distances, as in `apsp`.
+        algorithm: "bounds", which searches from few vertices, or one of the methods of `apsp`.
         **run: The keywords of `GraphOptions`.
 
     Returns:
@@ -125,7 +126,7 @@ def center(
     graph: Any,
     *,
     largest_component: bool = False,
-    algorithm: Algorithm = "auto",
+    algorithm: EccentricityAlgorithm = "auto",
     **run: "Unpack[GraphOptions]",
 ) -> Center:
     """Find the vertices whose farthest vertex is nearest.
@@ -133,7 +134,7 @@ def center(
     Args:
         graph: A graph in any of the forms that `mrjobs.api` lists.
         largest_component: Whether to look only at the largest strongly connected component.
-        algorithm: The method for the distances, as in `apsp`.
+        algorithm: "bounds", which searches from few vertices, or one of the methods of `apsp`.
         **run: The keywords of `GraphOptions`.
 
     Returns:

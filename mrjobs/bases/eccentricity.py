@@ -1,14 +1,11 @@
 """The base of the jobs whose answer follows from the eccentricities: diameter and center."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 from mrjobs.bases.distance import DistanceJob
 from mrjobs.engine.steps.round import Round
 from mrjobs.engine.steps.schedule import Loop
 from mrjobs.errors import InputError
-from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.results.answer import AnswerLine, with_labels
 from mrjobs.formats.results.manifest import ANSWER, Manifest
 from mrjobs.planning.budget import MIB
 from mrjobs.planning.graphs.bounds import bounding_cost, obstacle_to_bounds
@@ -100,9 +97,6 @@ class EccentricityJob(DistanceJob):
             *self.distances.rounds(summarises=True, in_component=in_component),
             *reduction.rounds(),
         ]
-
-    def collect(self, packets: Iterable[Packet]) -> Iterable[AnswerLine]:
-        return with_labels(super().collect(packets), self.plan.graph.vertices)
 
     def manifest(self) -> Manifest:
         return Manifest(self.RESULT_KIND)

@@ -1,23 +1,36 @@
 """The base of the jobs whose input is a graph."""
 
 from argparse import ArgumentTypeError, BooleanOptionalAction
-from collections.abc import Iterator, Sequence
-from typing import TypeVar
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Protocol, TypeVar
 
 from mrjobs.engine.job import Job
 from mrjobs.engine.options import whole_number
 from mrjobs.formats.graphs.edge_source import EMPTY_WEIGHT, EdgeOptions
-from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey, GraphOptions
+from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey, GraphOptions, lists_edges
 from mrjobs.formats.graphs.graph_reader import GraphReader
+from mrjobs.formats.graphs.parsed_edges import ParsedEdges
 from mrjobs.formats.parsing.detection import GRAPH_FORMATS
 from mrjobs.formats.parsing.files import InputFile
+from mrjobs.formats.records.packets import Packet
+from mrjobs.formats.results.answer import AnswerLine, with_labels
 from mrjobs.formats.values.numbers import NumberFormat, choose_number_format, is_number
+from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Grid, Patch
 from mrjobs.planning.budget import Budget
 from mrjobs.planning.graphs.edges import SENT_BYTES, EdgePlan, chunk_length
 from mrjobs.planning.graphs.squaring import rounding_error
 
-Plan = TypeVar("Plan")
+
+class GraphPlan(Protocol):
+    """The plan of every job on a graph holds what the survey found."""
+
+    @property
+    def graph(self) -> Graph: ...
+
+
+Plan = TypeVar("Plan", bound=GraphPlan)
 
 _UNLIMITED_BYTES = 2**62
 
@@ -92,15 +105,25 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
         undirected = options.undirected if is_direction_given else None
         return GraphOptions(options.format, undirected, options.zeros, edges)
 
-    @property
+    @cached_property
     def _reader(self) -> GraphReader:
-        return GraphReader(self.spec.inputs[0], self.graph_options, self.spec.budget.entries_read)
+        """In a launcher that goes on to run the plan, it keeps the edges that it parses."""
+        keeps_edges = not (self._is_adopted or self.options.plan)
+        parsed = ParsedEdges(self.settings.local_tmp_dir) if keeps_edges else None
+        source = self.spec.inputs[0]
+        return GraphReader(source, self.graph_options, self.spec.budget.entries_read, parsed)
+
+    @cached_property
+    def _numberings(self) -> dict[int, Array]:
+        """These turn a file's own numbers for its labels into vertices, by the file's index."""
+        return {}
 
     def survey(self, operand: int, file: InputFile) -> GraphFileSurvey:
         return self._reader.survey(file)
 
     def problem(self, surveys: list[list[GraphFileSurvey]]) -> Graph:
         graph = self._reader.merge(surveys[0])
+        self._keep_numberings(graph, surveys[0])
         self._warnings = graph.warnings
         return graph
 
@@ -114,7 +137,30 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
         self, graph: Graph, index: int, file: InputFile, grid: Grid
     ) -> Iterator[Patch]:
         """Yield the edges of the `index`-th file, as patches of the adjacency matrix."""
-        return self._reader.patches(graph, index, file, grid)
+        if lists_edges(graph.formats[index]):
+            [numbering] = self.tiling_aids(0, index)
+            return self._reader.listed_patches(file, numbering)
+        return self._reader.matrix_patches(graph, index, file, grid)
+
+    def tiling_aids(self, operand: int, index: int) -> tuple[Array, ...]:
+        """A task that tiles a list of edges needs the file's numbering, since it has no labels."""
+        graph = self.plan.graph
+        if not lists_edges(graph.formats[index]):
+            return ()
+        if index not in self._numberings:  # the plan came from a checkpoint, not from a survey
+            self._keep_numberings(graph, self.intake.surveys()[0])
+        return (self._numberings[index],)
+
+    def adopt_tiling_aids(self, operand: int, index: int, aids: tuple[Array, ...]) -> None:
+        if aids:
+            [self._numberings[index]] = aids
+
+    def _keep_numberings(self, graph: Graph, surveys: list[GraphFileSurvey]) -> None:
+        self._numberings.update(enumerate(self._reader.numberings(graph, surveys)))
+
+    def collect(self, packets: Iterable[Packet]) -> Iterable[AnswerLine]:
+        """Put the labels into the answer, where the tasks have left vertex numbers."""
+        return with_labels(super().collect(packets), self.plan.graph.vertices)
 
 
 def _weight_or_empty(text: str) -> str:

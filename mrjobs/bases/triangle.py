@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from mrjobs.bases.graph import GraphJob
+from mrjobs.bases.graph import GraphJob, GraphPlan
 from mrjobs.engine.steps.round import Round
 from mrjobs.errors import InputError
 from mrjobs.formats.graphs.graph_input import Graph
@@ -19,7 +19,7 @@ from mrjobs.kernels.triangles.edge_arrays import EdgeArrays
 from mrjobs.planning.triangles.colours import ColourPlan
 from mrjobs.rounds.triangles.colours import NO_FINDING, edge_packets
 
-Plan = TypeVar("Plan")
+Plan = TypeVar("Plan", bound=GraphPlan)
 
 # With fewer edges than one for this many entries of the matrix, the product is not considered.
 _SPARSE = 256

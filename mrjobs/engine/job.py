@@ -32,6 +32,7 @@ from mrjobs.formats.results.manifest import Manifest
 from mrjobs.formats.results.saving import SUFFIXES
 from mrjobs.formats.results.text_output import parse_line
 from mrjobs.formats.storage.stores import Storage
+from mrjobs.kernels.arrays import Array
 from mrjobs.planning.budget import Budget
 
 Survey = TypeVar("Survey")
@@ -95,6 +96,13 @@ class Job(TaskSide, Generic[Survey, Problem, Plan]):
     def tile(self, operand: int, index: int, file: InputFile) -> Iterable[Packet]:
         """Turn one file into the first round's packets. Runs in the launcher or in a task."""
         raise NotImplementedError
+
+    def tiling_aids(self, operand: int, index: int) -> tuple[Array, ...]:
+        """Return the arrays that a task needs to tile this file, which the plan leaves out."""
+        return ()
+
+    def adopt_tiling_aids(self, operand: int, index: int, aids: tuple[Array, ...]) -> None:
+        """Take what `tiling_aids` returned in the launcher. A task does so before `tile`."""
 
     def rounds(self) -> Sequence[Round | Loop]:
         """Return the algorithm, as the rounds that follow from the plan."""

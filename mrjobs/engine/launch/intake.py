@@ -19,6 +19,7 @@ from mrjobs.formats.records.ledger import Account
 from mrjobs.formats.records.packets import LineCodec, Packet, part_files, read_part, write_part
 from mrjobs.formats.records.plain import from_plain
 from mrjobs.formats.storage.stores import Storage, is_remote
+from mrjobs.kernels.arrays import Array
 
 log = logging.getLogger("mrjobs")
 
@@ -45,6 +46,10 @@ class ReadingJob(Protocol):
     def survey(self, operand: int, file: InputFile) -> Any: ...
 
     def tile(self, operand: int, index: int, file: InputFile) -> Iterable[Packet]: ...
+
+    def tiling_aids(self, operand: int, index: int) -> tuple[Array, ...]: ...
+
+    def adopt_tiling_aids(self, operand: int, index: int, aids: tuple[Array, ...]) -> None: ...
 
 
 class Intake:
@@ -95,12 +100,18 @@ class Intake:
         # Runners start a mapper for each file, however small.
         for number in range(min(len(self.remote), _MOST_MAPPERS)):
             places = self.remote[number::_MOST_MAPPERS]
-            names = (Packet(_FILE, {"place": place}) for place in places)
+            names = map(self._file_packet, places)
             account += write_part(folder / f"part-files-{number:05}", codec, names)
         if self._local and self._job.spec.plan is not None:
             tiles = (packet for place in self._local for packet in self._tile(place))
             account += write_part(folder / "part-tiles", codec, tiles)
         return account
+
+    def _file_packet(self, place: Place) -> Packet:
+        """Name a remote file to the task that is to survey it, or to tile it."""
+        is_surveyed = self._job.spec.plan is not None
+        aids = self._job.tiling_aids(*place) if is_surveyed else ()
+        return Packet(_FILE, {"place": place}, aids)
 
     def _scanned_surveys(self, scan_output: Path) -> dict[Place, Any]:
         """Read the surveys that the scan's tasks made, and pass on their warnings and errors."""
@@ -125,9 +136,12 @@ class Intake:
         yield packet.renamed(_SURVEY, warnings=warnings, **outcome)
 
     def _tile_remote(self, packet: Packet) -> Iterable[Packet]:
-        if packet.name == _FILE:
-            return self._tile(tuple(packet.fields["place"]))
-        return [packet]  # a local file's tile
+        if packet.name != _FILE:
+            return [packet]  # a local file's tile
+        operand, index = packet.fields["place"]
+        aids = tuple(map(packet.array, range(len(packet.arrays))))
+        self._job.adopt_tiling_aids(operand, index, aids)
+        return self._tile((operand, index))
 
     def _survey(self, place: Place) -> Any:
         with self._open(place) as file:

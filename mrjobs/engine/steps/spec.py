@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mrjobs.formats.parsing.files import Input
-from mrjobs.formats.records.plain import from_plain, to_plain
+from mrjobs.formats.records.plain import from_plain, to_plain_for_tasks
 from mrjobs.planning.budget import Budget
 
 
@@ -27,7 +27,7 @@ class RunSpec:
 
     def to_json(self) -> str:
         """Return the text of the file that is shipped."""
-        return json.dumps(self, default=to_plain)
+        return json.dumps(self, default=to_plain_for_tasks)
 
     @staticmethod
     def from_json(text: str, plan_type: type) -> "RunSpec":

@@ -8,6 +8,7 @@ from mrjobs.formats.arrays.matrix_input import Matrix, MatrixSurvey
 from mrjobs.formats.graphs.edge_source import EdgeOptions
 from mrjobs.formats.parsing.detection import EDGE_FORMATS
 from mrjobs.formats.parsing.files import Input
+from mrjobs.formats.records.plain import ONLY_COUNTED_IN_TASKS
 from mrjobs.formats.results.manifest import MINPLUS_MATRIX
 
 LABELLED = "labelled"  # the format of a matrix in text that is read by its labels
@@ -59,7 +60,7 @@ class GraphFileSurvey:
 class Graph:
     """What the survey of all the files found."""
 
-    vertices: list[str]
+    vertices: list[str] = field(metadata=ONLY_COUNTED_IN_TASKS)  # their labels
     matrix: Matrix  # its values are the weights
     undirected: bool
     description: str

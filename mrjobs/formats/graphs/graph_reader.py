@@ -1,4 +1,4 @@
-"""Reading one of a graph's files: first for its survey, and then as patches of its matrix."""
+"""Reading one of a graph's files: for its survey, and then as patches of its matrix."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -19,6 +19,7 @@ from mrjobs.formats.graphs.graph_input import (
     lists_edges,
 )
 from mrjobs.formats.graphs.graph_merging import merge_surveys
+from mrjobs.formats.graphs.parsed_edges import ParsedEdges
 from mrjobs.formats.graphs.sources import open_source
 from mrjobs.formats.graphs.text_tables.labelled_matrix import LabelledMatrix, has_numeric_labels
 from mrjobs.formats.graphs.text_tables.matrix_labels import find_matrix_labels
@@ -30,7 +31,7 @@ from mrjobs.formats.values.numbers import ValueRange
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.graphs.graph import no_path
 from mrjobs.kernels.grid import Grid, Patch
-from mrjobs.kernels.text.fields import LabelTable
+from mrjobs.kernels.text.fields import Fields, LabelTable
 
 _MOST_ENTRIES_READ = 2**20  # larger batches only leave the cache
 
@@ -42,6 +43,7 @@ class GraphReader:
     source: Input
     options: GraphOptions
     entries: int
+    parsed: ParsedEdges | None = None  # where a survey keeps the edges, if anywhere
 
     def survey(self, file: InputFile) -> GraphFileSurvey:
         """Read a file for its format, its labels and its range of weights."""
@@ -54,19 +56,41 @@ class GraphReader:
         """Return the graph that the surveys of all the files make up."""
         return merge_surveys(self._matrices, self.options, surveys)
 
-    def patches(self, graph: Graph, index: int, file: InputFile, grid: Grid) -> Iterator[Patch]:
-        """Yield the edges of the `index`-th file as written, as patches of the adjacency matrix."""
-        form = graph.formats[index]
-        if not lists_edges(form):
-            patches = self._matrices.patches(graph.matrix, index, file, form, grid)
-            yield from map(self._as_weights, patches)
-            return
-        labels = LabelTable(graph.vertices)
-        source = self._open(file, form, has_counts=form == "counted")
-        for edges in map(self._with_no_edge, source.batches(labels, self._entries)):
-            if len(labels) > len(graph.vertices):
+    def numberings(self, graph: Graph, surveys: list[GraphFileSurvey]) -> list[Array]:
+        """Return, for each file, the vertex of each label that its survey found."""
+        if len(surveys) == 1 and surveys[0].labels == graph.vertices:
+            return [np.arange(len(graph.vertices), dtype=np.uint32)]
+        table = LabelTable(graph.vertices)
+        numberings = []
+        for file, survey in zip(self.source.files, surveys, strict=True):
+            numberings.append(table.numbers(Fields.of(survey.labels)).astype(np.uint32))
+            if len(table) > len(graph.vertices):
                 raise _changed(file)
-            yield Patch(0, 0, edges.weights, edges.ends)
+        return numberings
+
+    def matrix_patches(
+        self, graph: Graph, index: int, file: InputFile, grid: Grid
+    ) -> Iterator[Patch]:
+        """Yield the entries of the `index`-th file, which holds a matrix, as weights."""
+        patches = self._matrices.patches(graph.matrix, index, file, graph.formats[index], grid)
+        return map(self._as_weights, patches)
+
+    def listed_patches(self, file: InputFile, numbering: Array) -> Iterator[Patch]:
+        """Yield the edges that a file lists, as patches of the adjacency matrix.
+
+        Unless this reader's survey has kept them, the file is parsed as a survey parses it, so
+        that its labels get the numbers which `numbering` turns into vertices.
+        """
+        batches = self.parsed.of(file) if self.parsed else None
+        if batches is None:
+            batches = self._parse(self._open(file, self._format(file)), LabelTable())
+        for edges in batches:
+            if edges.ends.max(initial=0) >= max(1, len(numbering)):
+                raise _changed(file)
+            yield Patch(0, 0, edges.weights, numbering.take(edges.ends))
+
+    def _parse(self, source: EdgeSource, labels: LabelTable) -> Iterator[Edges]:
+        return map(self._with_no_edge, source.survey(labels, self._entries))
 
     @property
     def _entries(self) -> int:
@@ -96,9 +120,10 @@ class GraphReader:
         needs_labels = not found.is_in_order or has_numeric_labels(found) or may_have_gaps
         return LABELLED if named is None or needs_labels else form
 
-    def _open(self, file: InputFile, form: str, has_counts: bool | None) -> EdgeSource:
+    def _open(self, file: InputFile, form: str) -> EdgeSource:
         options = self.options.edges
         if form != LABELLED:
+            has_counts = form == "counted" if self.options.format else None
             return open_source(file, form, options, has_counts)
         found = find_matrix_labels(file, options)
         if found is None:
@@ -107,15 +132,15 @@ class GraphReader:
 
     def _survey_edges(self, file: InputFile, form: str) -> GraphFileSurvey:
         """Survey a file that lists its edges."""
-        has_counts = form == "counted" if self.options.format else None
-        source = self._open(file, form, has_counts)
+        source = self._open(file, form)
         if not source.HAS_VERTEX_ATTRIBUTES:
             self._refuse_labels_option(file)
         labels = LabelTable()
         weights = ValueRange()
         negative_edge = None
         negative_loop = None
-        for edges in map(self._with_no_edge, source.survey(labels, self._entries)):
+        batches = self._parse(source, labels)
+        for edges in self.parsed.keeping(file, batches) if self.parsed else batches:
             weights = weights.including(edges.weights)
             is_negative = edges.weights < 0
             if is_negative.any():

@@ -8,7 +8,29 @@ from typing import Any, TypeVar, cast, get_args, get_origin, get_type_hints
 Kind = TypeVar("Kind")
 
 
+# This is the metadata of a list that only the launcher needs, such as a graph's labels.
+ONLY_COUNTED_IN_TASKS = {"only_counted_in_tasks": True}
+
 _type_hints = cache(get_type_hints)
+
+
+class _Counted:
+    """Stands in a task for a list of which it was sent only the length."""
+
+    def __init__(self, length: int) -> None:
+        self._length = length
+
+    def __len__(self) -> int:
+        return self._length
+
+
+def to_plain_for_tasks(item: Any) -> dict[str, Any]:
+    """Return what `to_plain` does, with its length for each list that is only counted in tasks."""
+    plain = to_plain(item)
+    for field in fields(item):
+        if field.metadata == ONLY_COUNTED_IN_TASKS:
+            plain[field.name] = len(plain[field.name])
+    return plain
 
 
 def to_plain(item: Any) -> dict[str, Any]:
@@ -31,6 +53,8 @@ def _rebuild(kind: Any, data: Any) -> Any:
         options = [option for option in get_args(kind) if option is not NoneType]
         return _rebuild(options[0], data)
     if get_origin(kind) is list:
+        if isinstance(data, int):
+            return _Counted(data)
         [item_kind] = get_args(kind)
         if is_dataclass(item_kind):
             return [_rebuild(item_kind, item) for item in data]

@@ -15,7 +15,7 @@ from mrjobs.engine.steps.round import Note, Notes, Output, Round, Routed, on_one
 from mrjobs.engine.steps.schedule import Loop
 from mrjobs.errors import NegativeCycleError
 from mrjobs.formats.records.packets import Packet
-from mrjobs.formats.results.answer import answer_packets
+from mrjobs.formats.results.answer import answer_packets, vertex_field
 from mrjobs.formats.values.formatting import format_number
 from mrjobs.formats.values.numbers import NumberFormat
 from mrjobs.kernels.arrays import Array
@@ -233,13 +233,11 @@ def _unpack_estimates(packet: Packet) -> Estimates:
     )
 
 
-def witness_packets(
-    cycle: Cycle | None, labels: Sequence[str], numbers: NumberFormat
-) -> Iterator[Packet]:
+def witness_packets(cycle: Cycle | None, numbers: NumberFormat) -> Iterator[Packet]:
     """Return the answer of a job that looks for a negative cycle or triangle."""
     if cycle is None:
         return answer_packets([["found", "false"]])
-    names = [labels[vertex] for vertex in cycle.vertices]
+    names = [vertex_field(vertex) for vertex in cycle.vertices]
     return answer_packets(
         [["found", "true"], ["weight", numbers.value(cycle.weight)], ["vertices", *names]]
     )

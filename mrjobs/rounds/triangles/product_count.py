@@ -5,7 +5,7 @@ Summed where U[u, w] is 1, that counts each triangle once. It takes the product'
 and five more rounds. The source is the paper that docs/paper.md describes.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from mrjobs.engine.steps.round import Output, Round, Routed, Work, carrying, on_one_machine
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.patches import pack_patch, unpack_patch
-from mrjobs.formats.results.answer import answer_packets
+from mrjobs.formats.results.answer import answer_packets, vertex_field
 from mrjobs.kernels.algebra.integers import recover
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Patch, Window
@@ -48,7 +48,7 @@ class Triangles:
 
     plan: RecursionPlan
     edges: str
-    labels: Sequence[str]
+    n: int  # the number of vertices
 
     def rounds(self) -> list[Round]:
         """Return rounds that end with the count, and the triangle with the first pair (u, w)."""
@@ -65,7 +65,7 @@ class Triangles:
     @property
     def _upper_bytes(self) -> int:
         """U takes at most a byte for each entry."""
-        return len(self.labels) ** 2
+        return self.n**2
 
     def _total_cost(self) -> Cost:
         cell_count = self.plan.grid(RESULT).cell_count
@@ -78,7 +78,7 @@ class Triangles:
         )
 
     def _naming_cost(self) -> Cost:
-        n = len(self.labels)
+        n = self.n
         neighbours = 2 * n  # those of u, and those of w
         return Cost(
             machines=1,
@@ -181,7 +181,7 @@ class Triangles:
     def _total(self, packets: Iterator[Packet]) -> Output:
         """Emit the count with the first pair, or the answer if there is no triangle."""
         count = 0
-        first_pair = [len(self.labels), 0]  # later than any real pair
+        first_pair = [self.n, 0]  # later than any real pair
         for packet in packets:
             count += packet.fields["count"]
             if "pair" in packet.fields:
@@ -213,5 +213,5 @@ class Triangles:
         neighbours = np.hstack([packet.array() for packet in received])
         vertices, times_listed = np.unique(neighbours, return_counts=True)
         middle = int(vertices[times_listed == 2][0])
-        labels = [self.labels[vertex] for vertex in (pair["row"], middle, pair["column"])]
-        yield from answer_packets([["triangles", pair["count"]], ["vertices", *labels]])
+        corners = [vertex_field(vertex) for vertex in (pair["row"], middle, pair["column"])]
+        yield from answer_packets([["triangles", pair["count"]], ["vertices", *corners]])
