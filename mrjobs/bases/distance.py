@@ -7,6 +7,7 @@ from mrjobs.bases.graph import GraphJob, plan_edges, weight_format
 from mrjobs.common.wording import count_of
 from mrjobs.engine.steps.round import Round
 from mrjobs.engine.steps.schedule import Loop
+from mrjobs.engine.steps.spec import FileName
 from mrjobs.errors import InputError, NegativeCycleError
 from mrjobs.formats.arrays.scheme_files import fast_schemes
 from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey
@@ -62,6 +63,7 @@ class DistanceJob(GraphJob[DistanceJobPlan]):
         )
         self.arg_parser.add_argument(
             "--no-through",
+            type=FileName,
             metavar="FILE",
             help="vertices, a label a line, where a path may start or end but not pass through",
         )

@@ -14,7 +14,7 @@ from typing import Any, ClassVar, Protocol
 
 from mrjobs.engine.launch.intake import Intake
 from mrjobs.engine.launch.settings import Settings
-from mrjobs.engine.steps.spec import RunSpec
+from mrjobs.engine.steps.spec import FileName, RunSpec
 from mrjobs.errors import InputError
 from mrjobs.formats.records.ledger import Account
 from mrjobs.formats.records.packets import part_files, referenced_files
@@ -178,7 +178,7 @@ class Checkpoint:
         """Return what must be the same for a run to go on, under the names that messages use."""
         job = self._job
         identity = {
-            f"--{name.replace('_', '-')}": value
+            f"--{name.replace('_', '-')}": self._identify_option(value)
             for name, value in job.spec.options.items()
             if name not in _FREE_OPTIONS and value != job.arg_parser.get_default(name)
         }
@@ -197,6 +197,14 @@ class Checkpoint:
             "the number of inputs": len(job.spec.inputs),
             **identity,
         }
+
+    def _identify_option(self, value: Any) -> Any:
+        """Return an option's value, or for one that names files, a digest of their content."""
+        if not isinstance(value, FileName):
+            return value
+        store = self._job.storage[value]
+        sums = store.checksums(sorted(store.list(value)))
+        return _digest(json.dumps(list(sums.values())))
 
     def _check_identity(self, then: dict[str, Any]) -> None:
         now = json.loads(json.dumps(self._identity))

@@ -12,6 +12,10 @@ from mrjobs.formats.records.plain import from_plain, to_plain_for_tasks
 from mrjobs.planning.budget import Budget
 
 
+class FileName(str):
+    """This is the type of an option that names input, which must not change during a run."""
+
+
 @dataclass
 class RunSpec:
     """A spec holds a run's job, options, budget, input files and plan."""

@@ -13,6 +13,7 @@ from support import (
     exact_diameter,
     exact_distances,
     lightest_edges,
+    make_job,
     random_edges,
     run,
     run_process,
@@ -111,3 +112,11 @@ def test_a_negative_cycle_counts_only_if_it_can_be_passed():
 )
 def test_refusals(labels, options, message):
     run("apsp", write("g.txt", ROADS), *bar(labels), *options).assert_refused(message)
+
+
+def test_a_checkpoint_of_other_barred_vertices_is_not_resumed():
+    graph = write("g.txt", ROADS)
+    with make_job("diameter", graph, *bar(["zone"]), "--work-dir", "w").make_runner() as runner:
+        runner.run()  # its result is not read, so the checkpoint stays
+    run("diameter", graph, *bar(["other"]), "--work-dir", "w").assert_refused("--no-through has")
+    assert "resuming" in run("diameter", graph, *bar(["zone"]), "--work-dir", "w").stderr
