@@ -54,11 +54,12 @@ ELSEWHERE = {
     "__version__": "errors",
 }
 # These folders only group some files of a room, and imports may go both ways between them and it.
-<<<<<<< HEAD
-ALCOVES = {"formats.arrays.text", "formats.graphs.named", "formats.graphs.tables"}
-=======
-ALCOVES = {"formats.graphs.named", "formats.graphs.tables", "formats.graphs.text_tables"}
->>>>>>> 86f43af (Make a reading of a table explain the whole row and the whole file)
+ALCOVES = {
+    "formats.arrays.text",
+    "formats.graphs.named",
+    "formats.graphs.tables",
+    "formats.graphs.text_tables",
+}
 
 
 def room_of(module):
