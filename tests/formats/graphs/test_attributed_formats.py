@@ -108,6 +108,13 @@ def test_numbers_that_go_unused_are_reported():
     assert "minutes" in found.stderr
 
 
+@pytest.mark.parametrize("spelling", ["", "None", "nan"])
+def test_an_empty_weight_may_be_no_edge(spelling):
+    found = run("apsp", write("g", STREETS.replace("18.25", spelling)), "--no-edge", "empty")
+    assert found.distances["x", "y"] == "12.5"
+    assert ("y", "z") not in found.distances
+
+
 def test_no_format_needs_igraph(monkeypatch):
     monkeypatch.setitem(sys.modules, "igraph", None)
     for text in PLAIN, gml("", ""), "*Vertices 3\n*Edges\n1 2\n2 3\n":
@@ -183,7 +190,7 @@ def test_node_link_without_ids_counts_the_nodes():
     [
         (STREETS.replace("18.25", "long"), ["line 8", "edge 2", "'long'"]),
         (STREETS.replace("18.25", ""), ["edge 2 has no length"]),
-        (STREETS.replace("18.25", "nan"), ["edge 2", "nan"]),
+        (STREETS.replace("18.25", "nan"), ["edge 2", "--no-edge empty"]),
         (PLAIN.replace('"x">', '"x"><graph/>'), ["nested graphs"]),
         (PLAIN.replace("</graph>", "</graph><graph/>"), ["several graphs"]),
         (PLAIN.replace("</graph>", "<hyperedge/></graph>"), ["hyperedges"]),

@@ -14,8 +14,9 @@ from itertools import chain, islice
 import numpy as np
 
 from mrjobs.errors import InputError
-from mrjobs.formats.graphs.edge_source import Edges, EdgeSource, label_numbers
+from mrjobs.formats.graphs.edge_source import EMPTY_WEIGHT, Edges, EdgeSource, label_numbers
 from mrjobs.formats.graphs.named.batching import read_numbers
+from mrjobs.formats.graphs.tables.samples import EMPTY_CELLS
 from mrjobs.formats.graphs.tables.weights import choose_weight
 from mrjobs.formats.parsing.reading import line_error
 from mrjobs.formats.values.numbers import is_integer, is_number
@@ -31,7 +32,7 @@ _UNDECODED = re.compile("[\ud800-\udfff]")
 
 @dataclass
 class EdgeAttribute:
-    """The values of one attribute. They are kept only while all are numbers."""
+    """The values of one attribute. They are kept only while all are numbers or empty."""
 
     texts: list[str | None] = field(default_factory=list)  # by edge, up to the last that has one
     first_word: tuple[int, str] | None = None  # the first edge whose value is no number
@@ -41,14 +42,15 @@ class EdgeAttribute:
 
     def add(self, edge: int, text: str) -> None:
         """Note an edge's value. Edges come in order."""
-        if self.first_word is not None:
-            self.has_numbers = self.has_numbers or is_number(text)
-        elif is_number(text):
+        is_numeric = is_number(text)
+        self.has_numbers = self.has_numbers or is_numeric
+        if self.first_word is not None or not text:
+            return
+        if is_numeric or text in EMPTY_CELLS:
             if len(self.texts) < edge:
                 self.texts += [None] * (edge - len(self.texts))
             self.texts.append(text)
-            self.has_numbers = True
-        elif text:
+        else:
             self.first_word = edge, text
             self.texts = []
 
@@ -217,8 +219,12 @@ class AttributedSource(EdgeSource):
             raise refuse(edge, f"has the {name} {word[:40]!r}; make that a number")
         unlisted = [None] * (len(document.lines) - len(attribute.texts))
         texts = [text or attribute.default or "" for text in attribute.texts + unlisted]
-        if "" in texts:
-            raise refuse(texts.index(""), f"has no {name}; give it one")
+        empty = [edge for edge, text in enumerate(texts) if text in EMPTY_CELLS]
+        if empty and self.options.no_edge != EMPTY_WEIGHT:
+            remedy = f"give it one, read it as no edge with --no-edge {EMPTY_WEIGHT}"
+            raise refuse(empty[0], f"has no {name}; {remedy}")
+        for edge in empty:
+            texts[edge] = "inf"
         return read_numbers(texts, lambda edge, why: refuse(edge, f"has a bad {name}: {why}"))
 
     def _choose_weight(self, document: Document) -> str | None:
