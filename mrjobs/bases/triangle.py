@@ -13,7 +13,7 @@ from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.manifest import ANSWER, Manifest
 from mrjobs.formats.values.numbers import NumberFormat
-from mrjobs.kernels.graphs.graph import edges_of, no_path
+from mrjobs.kernels.graphs.graph import edges_of
 from mrjobs.kernels.grid import Grid, Patch
 from mrjobs.kernels.triangles.edge_arrays import EdgeArrays
 from mrjobs.planning.triangles.colours import ColourPlan
@@ -100,12 +100,8 @@ class TriangleJob(GraphJob[Plan]):
 
 
 def _edges_without_loops(patch: Patch, numbers: NumberFormat | None) -> EdgeArrays:
-    if patch.positions is not None and patch.row == patch.column == 0:
-        ends = patch.positions  # A list of edges is worth taking as it is.
-        weights = patch.values
-    else:
-        ends, weights = edges_of(patch)
+    ends, weights = edges_of(patch)
     tails, heads = ends.astype(np.uint32, order="C")
     edges = EdgeArrays(tails, heads, numbers.encode(weights) if numbers else None)
-    is_kept = (tails != heads) & (weights != no_path(weights))
+    is_kept = tails != heads
     return edges if is_kept.all() else edges[is_kept]
