@@ -70,7 +70,7 @@ _ROWS = [
     _Row("apsp --algorithm squaring", _MATRICES, _square),
     _Row("diameter --algorithm squaring", _MATRICES, _square),
     _Row("center --algorithm squaring", _MATRICES, _square),
-    _Row("negative_triangle", _MATRICES, _square),
+    _Row("negative_triangle --algorithm product", _MATRICES, _square),
     _Row(
         "apsp --algorithm zwick --unweighted", _MATRICES, _square, theory.small_weights, "", False
     ),

@@ -2,14 +2,18 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
+import tempfile
+import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from math import inf
 from pathlib import Path
+from typing import IO
 
 # From a small parent, since a child's peak starts at what it inherits.
 _PEAK = """
@@ -55,6 +59,47 @@ def best_seconds(repeats: int, **contenders: Callable[[], object]) -> dict[str, 
     return best
 
 
+def race(
+    repeats: int, rivals: Sequence[str] = (), **commands: list[str]
+) -> tuple[dict[str, float], dict[str, str]]:
+    """Return each command's best time and what it printed. They take turns.
+
+    One of the `rivals` is stopped once another of them has beaten it, and is left out if it never
+    finishes.
+    """
+    seconds: dict[str, float] = {}
+    printed: dict[str, str] = {}
+    for _ in range(repeats):
+        for name, command in commands.items():
+            to_beat = [seconds[rival] for rival in rivals if rival in seconds]
+            timeout = min(to_beat) if name in rivals and to_beat else None
+            with tempfile.TemporaryFile("w+") as output:
+                start = time.perf_counter()
+                if _finishes(command, output, timeout):
+                    seconds[name] = min(seconds.get(name, inf), time.perf_counter() - start)
+                    output.seek(0)
+                    printed[name] = output.read()
+    return seconds, printed
+
+
+def _finishes(command: list[str], output: IO[str], timeout: float | None) -> bool:
+    """Run a command, and end it after so long. `Popen.wait` would poll, and so blur its time."""
+    with subprocess.Popen(command, stdout=output) as process:
+        timer = threading.Timer(timeout or threading.TIMEOUT_MAX, process.terminate)
+        timer.start()
+        code = process.wait()
+        was_stopped = timer.finished.is_set() or code == -signal.SIGTERM
+        timer.cancel()
+    require(code == 0 or was_stopped, f"{' '.join(command)} failed")
+    return code == 0
+
+
+def peer_command(script: str, *arguments: object) -> list[str]:
+    """Return the command for one of the peers' scripts in this folder."""
+    path = Path(__file__).with_name(f"{script}.py")
+    return [sys.executable, str(path), *map(str, arguments)]
+
+
 def job_command(job: str, *arguments: object) -> list[str]:
     return [sys.executable, "-m", f"mrjobs.{job}", "-q", *map(str, arguments)]
 
@@ -95,7 +140,7 @@ def ratio_of(
 
 def dataset(name: str) -> Path:
     if "MRJOBS_DATASETS" not in os.environ:
-        raise SystemExit(f"set MRJOBS_DATASETS to a folder that holds SNAP's {name}")
+        raise SystemExit(f"set MRJOBS_DATASETS to a folder that holds {name}")
     return Path(os.environ["MRJOBS_DATASETS"], name).absolute()
 
 
