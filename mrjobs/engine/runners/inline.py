@@ -5,7 +5,7 @@ from pathlib import Path
 from mrjob.inline import InlineMRJobRunner
 
 from mrjobs.engine.runners.one_machine import OneMachineRunner
-from mrjobs.formats.records.packets import referenced_files, shuffled_files
+from mrjobs.formats.records.packets import referenced_files
 from mrjobs.planning.budget import MIB
 
 # A large round runs as several reducers, so that each one's input can go before the next writes.
@@ -42,7 +42,7 @@ class InlineRunner(OneMachineRunner, InlineMRJobRunner):
             super()._run_reducers(step_num, num_reducer_tasks)
             return
         tasks = [("reducer", step_num, number) for number in range(num_reducer_tasks)]
-        inputs = [shuffled_files(Path(self._task_input_path(*task))) for task in tasks]
+        inputs = [referenced_files([Path(self._task_input_path(*task))]) for task in tasks]
         passed_on: set[str] = set()
         try:
             for number, task in enumerate(tasks):

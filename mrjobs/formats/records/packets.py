@@ -274,26 +274,22 @@ def read_part(path: Path, array_folder: Path | None = None) -> Iterator[Packet]:
 
 
 def referenced_files(parts: list[Path]) -> set[str]:
-    """Return the names of the array files that these parts need."""
-    return _files_of(packet for part in parts for packet in read_part(part))
+    """Return the names of the array files that these parts, or a reducer's input, need."""
+    return {os.path.basename(array.path) for array in _array_files(parts, None)}
 
 
 def check_array_files(parts: list[Path], array_folder: Path) -> None:
     """Raise RunError unless every array file that these parts need is whole."""
+    for array in _array_files(parts, array_folder):
+        array.check()
+
+
+def _array_files(parts: list[Path], array_folder: Path | None) -> Iterator[ArrayFile]:
+    """Yield the arrays that travel by reference, parsing only the lines that may name a file."""
+    codec = LineCodec(array_folder)
     for part in parts:
-        for packet in read_part(part, array_folder):
-            for array in packet.arrays:
-                if isinstance(array, ArrayFile):
-                    array.check()
-
-
-def shuffled_files(reducer_input: Path) -> set[str]:
-    """Return the names of the array files that a reducer is sent."""
-    codec = LineCodec()
-    with reducer_input.open("rb") as lines:
-        return _files_of(codec.read(line.rstrip(b"\r\n"))[1] for line in lines)
-
-
-def _files_of(packets: Iterable[Packet]) -> set[str]:
-    arrays = (array for packet in packets for array in packet.arrays)
-    return {os.path.basename(array.path) for array in arrays if isinstance(array, ArrayFile)}
+        with part.open("rb") as lines:
+            for line in lines:
+                if b'.npy"' in line:
+                    _, packet = codec.read(line.rstrip(b"\r\n"))
+                    yield from (array for array in packet.arrays if isinstance(array, ArrayFile))
