@@ -9,10 +9,11 @@ from mrjobs.common.wording import count_of
 from mrjobs.errors import InputError
 from mrjobs.formats.arrays.dense import npy_shape
 from mrjobs.formats.arrays.matrix_input import Matrix
-from mrjobs.formats.arrays.square_input import Scaling, SizeSums, SquareSurvey
+from mrjobs.formats.arrays.square_input import Scaling, SizeSurveyor, SquareSurvey
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.results.manifest import MATRIX
 from mrjobs.kernels.grid import Grid, Patch
+from mrjobs.planning.algebra.exact_determinant import ExactPlan
 from mrjobs.planning.algebra.lu import LUPlan
 from mrjobs.planning.algebra.matmul import RecursionPlan
 
@@ -24,6 +25,7 @@ class System:
     operands: list[Matrix]
     scaling: Scaling
     is_vector: bool = False  # B has one dimension
+    determinant_bits: float | None = None  # Hadamard's bound, if `det` finds that A is whole
 
     @property
     def n(self) -> int:
@@ -49,6 +51,8 @@ class SquarePlan:
     system: System
     lu: LUPlan
     newton: RecursionPlan | None = None  # if that runs instead
+    exact: ExactPlan | None = None  # if the exact determinant runs instead
+    why_not_exact: str | None = None  # if LU finds the determinant of integers
 
 
 class SquareJob(MatrixJob[SquareSurvey, System, SquarePlan]):
@@ -59,6 +63,7 @@ class SquareJob(MatrixJob[SquareSurvey, System, SquarePlan]):
     INPUT_KIND = MATRIX
     NEEDS_FINITE = True
     SURVEY = SquareSurvey
+    NEEDS_LENGTHS: ClassVar[bool] = False  # whether the survey sums the squares of A's entries
 
     def survey(self, operand: int, file: InputFile) -> SquareSurvey:
         """Find a file's shape and range, and for A also the sizes of its rows and columns."""
@@ -67,9 +72,8 @@ class SquareJob(MatrixJob[SquareSurvey, System, SquarePlan]):
         if operand > 0:
             is_vector = form == "npy" and len(npy_shape(file)) == 1
             return SquareSurvey(reader.survey(file, form), is_vector=is_vector)
-        sums = SizeSums()
-        matrix = reader.survey(file, form, sums.add)
-        return SquareSurvey(matrix, *sums.lists())
+        surveyor = SizeSurveyor(self.NEEDS_LENGTHS)
+        return surveyor.survey(reader.survey(file, form, surveyor.add))
 
     def problem(self, surveys: list[list[SquareSurvey]]) -> System:
         """Stack each operand's files, check their shapes, and choose the scaling."""

@@ -13,33 +13,110 @@ from mrjobs.kernels.grid import Patch
 
 @dataclass(frozen=True)
 class SquareSurvey:
+    """What one file of a system holds. Only a file of A has the lists."""
+
     matrix: MatrixSurvey
     row_sums: list[float] = field(default_factory=list)  # of the entries' sizes
     column_sums: list[float] = field(default_factory=list)
     is_vector: bool = False
+    row_squares: list[float] = field(default_factory=list)  # their sums, if the job needs them
+    column_squares: list[float] = field(default_factory=list)
 
 
-class SizeSums:
+class LineSums:
+    """A running sum for each row and for each column of a matrix whose shape is not yet known."""
+
     def __init__(self) -> None:
-        self._sums = [np.zeros(0), np.zeros(0)]
+        self.rows = np.zeros(0)
+        self.columns = np.zeros(0)
+
+    def add(self, patch: Patch, terms: Array) -> None:
+        """Add a term for each of the patch's entries."""
+        with np.errstate(over="ignore"):
+            if patch.positions is None:
+                by_row = terms.sum(axis=1, dtype=np.float64)
+                by_column = terms.sum(axis=0, dtype=np.float64)
+            else:
+                by_row = np.bincount(patch.positions[0], terms)
+                by_column = np.bincount(patch.positions[1], terms)
+        self.rows = _added_at(self.rows, patch.row, by_row)
+        self.columns = _added_at(self.columns, patch.column, by_column)
+
+
+class SizeSurveyor:
+    """Takes the sizes of a file's entries as its patches go by."""
+
+    def __init__(self, needs_squares: bool = False) -> None:
+        self._needs_squares = needs_squares
+        self._sizes = LineSums()
+        self._squares = LineSums()
 
     def add(self, patch: Patch) -> Patch:
-        sizes = np.abs(
-            patch.values.astype(np.float64) if patch.values.dtype.kind == "i" else patch.values
-        )
-        for axis, start in enumerate((patch.row, patch.column)):
+        """Take in a patch, and return it unchanged."""
+        values = patch.values
+        sizes = np.abs(values.astype(np.float64) if values.dtype.kind == "i" else values)
+        self._sizes.add(patch, sizes)
+        if self._needs_squares:
             with np.errstate(over="ignore"):
-                if patch.positions is None:
-                    sums = sizes.sum(axis=1 - axis, dtype=np.float64)
-                else:
-                    sums = np.bincount(patch.positions[axis], sizes)
-                if (missing := start + len(sums) - len(self._sums[axis])) > 0:
-                    self._sums[axis] = np.pad(self._sums[axis], (0, missing))
-                self._sums[axis][start : start + len(sums)] += sums
+                self._squares.add(patch, np.square(sizes, dtype=np.float64))
         return patch
 
-    def lists(self) -> tuple[list[float], list[float]]:
-        return self._sums[0].tolist(), self._sums[1].tolist()
+    def survey(self, matrix: MatrixSurvey) -> SquareSurvey:
+        """Return the survey of the file whose patches have all gone by."""
+        return SquareSurvey(
+            matrix,
+            row_sums=self._sizes.rows.tolist(),
+            column_sums=self._sizes.columns.tolist(),
+            row_squares=self._squares.rows.tolist(),
+            column_squares=self._squares.columns.tolist(),
+        )
+
+
+def size_sums(matrix: Matrix, parts: list[SquareSurvey]) -> tuple[Array, Array]:
+    """Return the sum of the entries' sizes in each row, and in each column, of the whole matrix."""
+    rows = _stacked(matrix, [part.row_sums for part in parts])
+    columns = _overlaid(matrix, [part.column_sums for part in parts])
+    return rows, columns
+
+
+def hadamard_bits(matrix: Matrix, parts: list[SquareSurvey]) -> float:
+    """Return log2 of a bound on an integer matrix's determinant.
+
+    The bound is the product of the rows' lengths, or of the columns' if that is less.
+    """
+    if matrix.values.pile:
+        # Entries at one place add up. The sum of their sizes bounds that, and their squares do not.
+        rows, columns = size_sums(matrix, parts)
+    else:
+        rows = np.sqrt(_stacked(matrix, [part.row_squares for part in parts]))
+        columns = np.sqrt(_overlaid(matrix, [part.column_squares for part in parts]))
+    return min(float(np.log2(np.maximum(lengths, 1)).sum()) for lengths in (rows, columns))
+
+
+def _stacked(matrix: Matrix, lists: list[list[float]]) -> Array:
+    """Join each file's numbers for its rows into one for each row of the matrix."""
+    total = np.zeros(matrix.rows)
+    for numbers, top in zip(lists, matrix.first_rows, strict=True):
+        total = _added_at(total, top, np.array(numbers))
+    return total
+
+
+def _overlaid(matrix: Matrix, lists: list[list[float]]) -> Array:
+    """Add up the files' numbers for each column."""
+    total = np.zeros(matrix.columns)
+    for numbers in lists:
+        total = _added_at(total, 0, np.array(numbers))
+    return total
+
+
+def _added_at(totals: Array, start: int, terms: Array) -> Array:
+    """Add `terms` to the totals from `start` on, and lengthen them if they are too few."""
+    stop = start + len(terms)
+    if stop > len(totals):
+        totals = np.pad(totals, (0, stop - len(totals)))
+    with np.errstate(over="ignore"):
+        totals[start:stop] += terms
+    return totals
 
 
 @dataclass(frozen=True)
@@ -53,11 +130,7 @@ class Scaling:
 
     @staticmethod
     def of(name: str, matrix: Matrix, parts: list[SquareSurvey]) -> "Scaling":
-        rows, columns = np.zeros(matrix.rows), np.zeros(matrix.columns)
-        with np.errstate(over="ignore"):
-            for part, top in zip(parts, matrix.first_rows, strict=True):
-                rows[top : top + len(part.row_sums)] += part.row_sums
-                columns[: len(part.column_sums)] += part.column_sums
+        rows, columns = size_sums(matrix, parts)
         if not np.isfinite([rows, columns]).all():
             raise InputError(f"{name}: has entries whose sums pass float64's range; scale it down")
         exponents = -np.frexp(rows)[1]

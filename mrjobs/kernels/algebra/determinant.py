@@ -1,4 +1,4 @@
-"""A product of pivots that neither overflows nor underflows."""
+"""Determinants of any size: a product of pivots that never overflows, and exact integers."""
 
 from dataclasses import dataclass
 from decimal import Context, Decimal
@@ -7,6 +7,8 @@ from math import frexp, inf, ldexp
 _WORKING_DIGITS = Context(prec=40, Emax=10**15, Emin=-(10**15))
 _SHOWN_DIGITS = Context(prec=14, Emax=10**15, Emin=-(10**15))
 _NORMAL_EXPONENTS = range(-1020, 1024)
+# An integer that ends in this many zeros may be written with an exponent, as a float would be.
+_LEAST_OMITTED_ZEROS = 16
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,25 @@ class Determinant:
 
     def _decimal(self, mantissa: float) -> Decimal:
         return _WORKING_DIGITS.multiply(Decimal(mantissa), _WORKING_DIGITS.power(2, self.exponent))
+
+
+def integer_log10_abs(integer: int) -> float:
+    """Return the decimal logarithm of an integer's size, however large it is."""
+    if not integer:
+        return -inf
+    return float(_WORKING_DIGITS.create_decimal(abs(integer)).log10(_WORKING_DIGITS))
+
+
+def integer_text(integer: int) -> str:
+    """Write an integer exactly: in full, or like 1e+400 if it is a few digits and many zeros.
+
+    Unlike `str`, Decimal has no limit on the number of digits.
+    """
+    exact = Decimal(integer)
+    short = exact.normalize(_SHOWN_DIGITS)
+    if short == exact and integer % 10**_LEAST_OMITTED_ZEROS == 0 and integer != 0:
+        return f"{short:e}"
+    return f"{exact:f}"
 
 
 def _shifted(value: complex, exponent: int) -> complex:
