@@ -7,6 +7,7 @@ Each prime takes n^3 / 3 multiply-adds, and each entry is reduced only once or t
 """
 
 from collections.abc import Sequence
+from itertools import product
 from math import prod
 
 import numpy as np
@@ -18,6 +19,10 @@ from mrjobs.kernels.arrays import Array, row_strips
 # holds the sum of this many exactly.
 MOST_ROWS = 2048
 _PANEL_WIDTH = 32
+# OpenBLAS keeps a product of up to 2^18 multiply-adds on one thread. Its threads gain little on
+# products as thin as ours, and on a busy machine waiting for them makes the run five times slower.
+_PRODUCT_SIDE = 32
+_PRODUCT_DEPTH = 256
 
 
 def determinants_modulo(matrix: Array, primes: Sequence[int]) -> list[int]:
@@ -62,7 +67,7 @@ class _Elimination:
         """Turn these columns into L and U from row `start` down, and take in their pivots."""
         layers = self._layers
         columns = layers[:, start:, start:stop]
-        columns -= layers[:, start:, :start] @ layers[:, :start, start:stop]
+        _subtract_product(columns, layers[:, start:, :start], layers[:, :start, start:stop])
         # The work goes column by column, so each column is made a contiguous row.
         panel = columns.transpose(0, 2, 1).copy()
         for k in range(stop - start):
@@ -81,7 +86,8 @@ class _Elimination:
     def finish_rows(self, start: int, stop: int) -> None:
         """Turn the rest of a factored panel's pivot rows into U."""
         layers = self._layers
-        layers[:, start:stop, stop:] -= layers[:, start:stop, :start] @ layers[:, :start, stop:]
+        rows = layers[:, start:stop, stop:]
+        _subtract_product(rows, layers[:, start:stop, :start], layers[:, :start, stop:])
         for k in range(start, stop):
             row = layers[:, k : k + 1, stop:]
             row -= layers[:, k : k + 1, start:k] @ layers[:, start:k, stop:]
@@ -115,6 +121,17 @@ class _Elimination:
         np.rint(multiples, out=multiples)
         multiples *= self._moduli
         values -= multiples
+
+
+def _subtract_product(target: Array, left: Array, right: Array) -> None:
+    """Take left @ right from `target` in each layer, in products too small for BLAS's threads."""
+    _, height, width = target.shape
+    for top, side in product(range(0, height, _PRODUCT_SIDE), range(0, width, _PRODUCT_SIDE)):
+        rows = slice(top, top + _PRODUCT_SIDE)
+        columns = slice(side, side + _PRODUCT_SIDE)
+        for first in range(0, right.shape[1], _PRODUCT_DEPTH):
+            inner = slice(first, first + _PRODUCT_DEPTH)
+            target[:, rows, columns] -= left[:, rows, inner] @ right[:, inner, columns]
 
 
 def _swap_rows(layers: Array, chosen: Array, row: int, others: Array) -> None:
