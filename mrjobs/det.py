@@ -8,7 +8,7 @@ from typing import Any
 from mrjobs.bases.square import SquareJob, SquarePlan, System
 from mrjobs.engine.steps.round import Round
 from mrjobs.engine.steps.schedule import Loop
-from mrjobs.formats.arrays.square_input import SquareSurvey, hadamard_bits
+from mrjobs.formats.arrays.square_input import SquareSurvey, hadamard_bits, size_sums
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.manifest import ANSWER, Manifest
@@ -40,9 +40,11 @@ class MRDeterminant(SquareJob):
     NEEDS_LENGTHS = True
 
     def problem(self, surveys: list[list[SquareSurvey]]) -> System:
-        """Add Hadamard's bound to a matrix of whole numbers."""
+        """Look for a row or a column of zeros, and bound the determinant of whole numbers."""
         system = super().problem(surveys)
         [matrix] = system.operands
+        row_sums, column_sums = size_sums(matrix, surveys[0])
+        system = replace(system, has_zero_line=not (row_sums.all() and column_sums.all()))
         if not _are_whole(matrix.values):
             return system
         return replace(system, determinant_bits=hadamard_bits(matrix, surveys[0]))
@@ -50,14 +52,15 @@ class MRDeterminant(SquareJob):
     def make_plan(self, problem: System) -> SquarePlan:
         """Plan the exact method where it applies and is affordable, and LU otherwise."""
         budget = self.spec.budget
-        plan = SquarePlan(problem, plan_lu(problem.n, problem.dtype, budget))
+        lu = replace(plan_lu(problem.n, problem.dtype, budget), has_probe_rows=True)
+        plan = SquarePlan(problem, lu)
         if problem.determinant_bits is None:
             return plan
         values = problem.operands[0].values
         if values.pile >= _INT64_LIMIT:
             return replace(plan, why_not_exact="needs repeated entries to add up within 63 bits")
         matrix = IntegerMatrix(problem.n, values.count, values.pile > 0, problem.determinant_bits)
-        reason = obstacle(matrix, budget, epsilon_bytes=plan.lu.memory_bytes)
+        reason = obstacle(matrix, budget, epsilon_bytes=lu.memory_bytes)
         if reason:
             return replace(plan, why_not_exact=reason)
         return replace(plan, exact=plan_exact(matrix, budget))
@@ -88,7 +91,7 @@ class MRDeterminant(SquareJob):
         plan = self.plan
         if plan.exact:
             return ExactDeterminant(plan.exact).rounds()
-        return [*self._elimination.rounds(), determinant_round(plan.lu)]
+        return [*self._elimination.rounds(), determinant_round(plan.lu, plan.system.has_zero_line)]
 
     def manifest(self) -> Manifest:
         """Describe the answer."""

@@ -26,6 +26,7 @@ class System:
     scaling: Scaling
     is_vector: bool = False  # B has one dimension
     determinant_bits: float | None = None  # Hadamard's bound, if `det` finds that A is whole
+    has_zero_line: bool = False  # if `det` finds a row or a column of zeros
 
     @property
     def n(self) -> int:

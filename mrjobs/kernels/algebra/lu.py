@@ -53,7 +53,7 @@ def multipliers(factor: Array, block: Array) -> Array:
 
     U may be singular. The block's rows lost the tournament to U's, so they still lie in its span.
     """
-    result = _right_divide(block, factor)
+    result = right_divide(block, factor, "U")
     if factor.diagonal().all() and _are_moderate(result):
         return result
     return _multipliers_of_singular(np.triu(factor), block)
@@ -65,7 +65,7 @@ def _multipliers_of_singular(upper: Array, block: Array) -> Array:
     rounding = len(upper) * EPSILON
     is_null = np.abs(upper.diagonal()) <= rounding * column_sizes
     regular = np.where(is_null[:, None], np.eye(len(upper)), upper)
-    result = _right_divide(block, regular)
+    result = right_divide(block, regular, "U")
     result[:, is_null] = 0
     # A row of U without a pivot may still be needed for later columns.
     column_sizes[column_sizes == 0] = 1
@@ -76,10 +76,16 @@ def _multipliers_of_singular(upper: Array, block: Array) -> Array:
     return result
 
 
-def _right_divide(block: Array, factor: Array) -> Array:
-    """Return block U^-1."""
-    solved: Array = _triangular_solver(block)(1, factor.T, block.T, lower=1)
+def right_divide(block: Array, factor: Array, by: str) -> Array:
+    """Return block L^-1 or block U^-1, as `by` is "L" or "U"."""
+    solved: Array = _triangular_solver(block)(1, factor.T, block.T, lower=by == "U", diag=by == "L")
     return solved.T
+
+
+def random_probes(generator: np.random.Generator, shape: tuple[int, int]) -> Array:
+    """Return random numbers of either sign, with sizes from 1/2 to 1."""
+    probes = generator.uniform(-0.5, 0.5, shape)
+    return np.asarray(probes + np.copysign(0.5, probes))
 
 
 def _triangular_solver(like: Array) -> Any:

@@ -18,6 +18,7 @@ from mrjobs.planning.tiling import partial_counts, side_and_memory
 
 FAN_IN = 4  # tiles in one match of the tournament
 PROBES = 4  # random right-hand sides, whose solutions show the condition number
+PROBE_ROWS = 3  # random rows, which show it where there is nothing to solve
 # A match holds its tiles as they came and as LAPACK has them, and its winners.
 _TILES_HELD = 12
 # So many multiply-adds of float32 take as long as one of each type.
@@ -37,6 +38,7 @@ class LUPlan:
     side: int
     memory_bytes: int
     record_bytes: int | None
+    has_probe_rows: bool = False
 
     @property
     def tiles(self) -> int:
@@ -120,7 +122,7 @@ class LUPlan:
             system_entries = self.n * (self.n + self.right_columns)
             return 2 * system_entries * self.word_bytes  # the original too, for the residual
         rows = self.n if self.keeps_factors else self._rows_left(panel)
-        return rows**2 * self.word_bytes
+        return rows * (rows + self._sum_rows) * self.word_bytes
 
     def gathering_cost(self) -> Cost:
         """Return the cost of the round that puts each tile together from the input."""
@@ -137,11 +139,13 @@ class LUPlan:
         rows = self._rows_left(panel)
         if level:
             rows = min(rows, self.matches(panel)[level - 1] * width)
+        is_final = level + 1 == len(self.matches(panel))
+        sum_words = self._sum_rows * width if is_final and panel > 0 else 0
         return self._cost(
             machines=self.matches(panel)[level],
-            shuffled_words=rows * width,
+            shuffled_words=rows * width + sum_words,
             products=rows * width**2,
-            received_words=min(rows, FAN_IN * self.side) * width,
+            received_words=min(rows, FAN_IN * self.side) * width + sum_words,
             carried_bytes=self.stored_bytes(panel),
         )
 
@@ -174,8 +178,13 @@ class LUPlan:
         machines = self.solving_machines(panel)
         height_below = min(self.side, self._rows_left(panel) - width)
         # A tile below the pivots comes with up to as many displaced rows.
-        tile_words = max(self._largest_tile(panel), 2 * height_below * width)
-        received_words = width**2 + tile_words
+        words_below = 2 * height_below * width
+        words_in_row = self._largest_tile(panel)
+        if self.has_probe_rows:
+            # A tile of U is as wide as the tile below the pivots is high.
+            sum_words = self._sum_rows * height_below if panel > 0 else 0
+            words_in_row = height_below * width + PROBE_ROWS * width + sum_words
+        received_words = width**2 + max(words_in_row, words_below)
         solved_vectors = 2 * self._rows_left(panel) + self.right_columns
         cost = self._cost(
             machines=machines,
@@ -198,6 +207,11 @@ class LUPlan:
             products=entries,
             received_words=matrices * self.length(0) * self.length(self.tiles),
         )
+
+    @property
+    def _sum_rows(self) -> int:
+        """Return the height of the probe rows' sums, which end with a row of column sizes."""
+        return PROBE_ROWS + 1 if self.has_probe_rows else 0
 
     def _rows_left(self, panel: int) -> int:
         return self.n - panel * self.side

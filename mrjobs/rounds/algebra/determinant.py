@@ -11,17 +11,31 @@ from mrjobs.kernels.algebra.lu import EPSILON
 from mrjobs.planning.algebra.lu import LUPlan
 from mrjobs.planning.budget import KIB, Cost
 from mrjobs.rounds.algebra.pivoting import PRODUCT
+from mrjobs.rounds.algebra.solving import DOUBTFUL_ERROR, ill_conditioned
 
-_DOUBTFUL = Note(
+_MAY_BE_ZERO = Note(
     WARNING + "determinant",
     "a pivot is no larger than its rounding error: the matrix may be singular, and this "
     "determinant only noise",
 )
+_MAY_NOT_BE_ZERO = Note(
+    WARNING + "determinant",
+    "a pivot came out as 0: the matrix may be singular, or rounding may have lost a small "
+    "determinant",
+)
+_NO_SURE_DIGIT = Note(
+    WARNING + "determinant",
+    "the matrix is so ill-conditioned that it may be singular, and this determinant only noise",
+)
+# Beyond this estimate of the relative error, not even the determinant's sign is sure.
+_HOPELESS_ERROR = 0.01
 
 
-def determinant_round(plan: LUPlan) -> Round:
-    """Return the round that turns the product of the pivots into the answer."""
-    pivot_rounding_error = 4 * max(plan.n, 32) * EPSILON
+def determinant_round(plan: LUPlan, has_zero_line: bool) -> Round:
+    """Return the round that turns the product of the pivots into the answer.
+
+    With a row or a column of zeros, the determinant is 0 whatever the rounding.
+    """
 
     def route(packet: Packet) -> Routed:
         if packet.name == PRODUCT:
@@ -29,12 +43,30 @@ def determinant_round(plan: LUPlan) -> Round:
 
     def work(packets: Iterator[Packet]) -> Output:
         fields = next(packets).fields
-        if 0 < fields["smallest"] < pivot_rounding_error:
-            yield _DOUBTFUL
-        yield from answer_packets(_answer(Determinant(**fields["determinant"]), plan.dtype))
+        determinant = Determinant(**fields["determinant"])
+        if has_zero_line:
+            determinant = Determinant(real=0.0)
+        else:
+            yield from _doubts(plan.n, fields["smallest"], fields.get("condition", 1))
+        yield from answer_packets(_answer(determinant, plan.dtype))
 
     cost = Cost(machines=1, memory_bytes=KIB, shuffle_bytes=KIB, operations=1)
     return Round("determinant", cost, route, work, Everything())
+
+
+def _doubts(n: int, smallest_pivot: float, condition: float) -> list[Note]:
+    """Return the warning for a determinant that rounding may have spoiled, if it is one."""
+    pivot_rounding_error = 4 * max(n, 32) * EPSILON
+    relative_error = condition * EPSILON
+    if smallest_pivot == 0:
+        return [_MAY_NOT_BE_ZERO]
+    if smallest_pivot < pivot_rounding_error:
+        return [_MAY_BE_ZERO]
+    if relative_error > _HOPELESS_ERROR:
+        return [_NO_SURE_DIGIT]
+    if relative_error > DOUBTFUL_ERROR:
+        return [ill_conditioned(relative_error)]
+    return []
 
 
 def _answer(determinant: Determinant, dtype: str) -> list[AnswerLine]:

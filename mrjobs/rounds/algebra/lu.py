@@ -26,6 +26,7 @@ from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Patch, Window
 from mrjobs.planning.algebra.lu import LUPlan
 from mrjobs.rounds.algebra import blocks
+from mrjobs.rounds.algebra.conditioning import LATER_SUMS, SOLVED_PROBES, updated_sums
 from mrjobs.rounds.algebra.matmul import RingProduct, TileUpdate
 from mrjobs.rounds.algebra.pivoting import (
     FACTOR,
@@ -106,7 +107,7 @@ class Elimination:
             partial(self._swap, k),
             reads=(PIVOTS, TRAILING, _LOWER),
         )
-        read_by_solves = [FACTOR, _WINNERS, _INTO_PANEL, _LOWER]
+        read_by_solves = [FACTOR, _WINNERS, _INTO_PANEL, _LOWER, SOLVED_PROBES, LATER_SUMS]
         if is_last:
             read_by_solves.append(PRODUCT)  # to drop it, since it is no part of the result
         solves = Round(
@@ -198,6 +199,9 @@ class Elimination:
                 yield machine(k, j), packet
             for i in range(k + 1, plan.tiles):
                 yield machine(i, k), packet
+        elif packet.name == SOLVED_PROBES:
+            for j in range(k + 1, plan.tiles):
+                yield machine(k, j), packet
         elif packet.name != PRODUCT:
             yield machine(*blocks.tile_of(plan, packet)), packet
 
@@ -208,15 +212,19 @@ class Elimination:
         own = received[_WINNERS] or received[_LOWER] or received[FACTOR]
         i, j = blocks.tile_of(plan, own[0])
         if i > k:
-            return self._below(k, i, j, received)
+            yield from self._below(k, i, j, received)
+            return
         factor = blocks.joined(received[FACTOR] or own)
         if j == k:
-            return self._in_row(k, j, factor, factor)
+            yield from self._in_row(k, j, factor, factor)
+            return
         block = np.empty((plan.length(k), blocks.width_of(own[0])), plan.dtype)
         _place_rows(block, own)
         if j > k:
             block = lu.left_divide(factor, block, "L")
-        return self._in_row(k, j, factor, block)
+        if received[SOLVED_PROBES]:
+            yield updated_sums(plan, k, j, block, received)
+        yield from self._in_row(k, j, factor, block)
 
     def _below(self, k: int, i: int, j: int, received: dict[str, list[Packet]]) -> Output:
         """Emit a tile of L with its rows swapped. One of the panel's also goes to the update."""

@@ -17,12 +17,12 @@ from mrjobs.kernels.algebra import lu
 from mrjobs.kernels.algebra.determinant import Determinant
 from mrjobs.kernels.arrays import Array
 from mrjobs.planning.algebra.lu import FAN_IN, LUPlan
-from mrjobs.rounds.algebra import blocks
+from mrjobs.rounds.algebra import blocks, conditioning
 
 TRAILING = "trailing"  # the tiles still to be eliminated
 PIVOTS = "pivots"  # the numbers of a panel's pivot rows
 FACTOR = "factor"  # the LU of those rows
-PRODUCT = "product of pivots"  # so far, with the least size of one
+PRODUCT = "product of pivots"  # so far, with the least size of one and the condition number
 SINGULAR = "singular"  # noted, with the column, if a pivot is 0
 
 _CANDIDATES = "candidates"
@@ -50,7 +50,7 @@ class Tournament:
             is_final = level + 1 == levels
             reads = [TRAILING] if level == 0 else [_CANDIDATES]
             if is_final:
-                reads.append(PRODUCT)
+                reads += [PRODUCT, conditioning.NEXT_SUMS]
             rounds.append(
                 Round(
                     f"{title}pivots" if is_final else f"{title}pivot candidates",
@@ -74,7 +74,7 @@ class Tournament:
 
     def _route(self, packet: Packet) -> Routed:
         """Send the panel's tiles, or the last round's winners, to matches of FAN_IN each."""
-        if packet.name == PRODUCT:
+        if packet.name in (PRODUCT, conditioning.NEXT_SUMS):
             yield 0, packet
             return
         _, j = blocks.tile_of(self.plan, packet)
@@ -93,9 +93,7 @@ class Tournament:
         chosen, factor = lu.choose_pivots(strips)
         winners = row_numbers[chosen]
         if is_final:
-            yield from self._with_pivots(received[PRODUCT][0], winners, factor.diagonal())
-            yield Packet(PIVOTS, {"row": top}, (winners,))
-            yield from blocks.strips(plan, FACTOR, top, top, np.ascontiguousarray(factor))
+            yield from self._final(received, winners, np.ascontiguousarray(factor))
             return
         del factor  # to make room for the winners
         rows = np.vstack(
@@ -107,6 +105,20 @@ class Tournament:
         # The winners take the place of one tile, which decides their next match.
         place = top + self._match_of(entrants[0]) * plan.side
         yield from blocks.strips(plan, _CANDIDATES, place, top, rows, row_numbers[np.sort(chosen)])
+
+    def _final(self, received: dict[str, list[Packet]], winners: Array, factor: Array) -> Output:
+        """Emit the pivot rows' numbers and their LU, and what is known of the matrix so far."""
+        top = self._top
+        [so_far] = received[PRODUCT]
+        if self.plan.has_probe_rows:
+            sums = received[conditioning.NEXT_SUMS]
+            solved_probes, condition = conditioning.solve_probes(top, factor, sums)
+            yield solved_probes
+            condition = max(condition, so_far.fields.get("condition", 1))
+            so_far = so_far.renamed(PRODUCT, condition=condition)
+        yield from self._with_pivots(so_far, winners, factor.diagonal())
+        yield Packet(PIVOTS, {"row": top}, (winners,))
+        yield from blocks.strips(self.plan, FACTOR, top, top, factor)
 
     def _with_pivots(self, so_far: Packet, winners: Array, pivots: Array) -> Output:
         """Emit the product of pivots with this panel's in it, and note a pivot that is 0."""

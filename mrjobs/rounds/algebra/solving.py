@@ -37,7 +37,7 @@ _CONDITION = "condition"
 
 # Rounding leaves a singular matrix a condition number within this factor of 1 / epsilon.
 _SINGULAR_CONDITION = 0.01 / lu.EPSILON
-_DOUBTFUL_ERROR = 1e-6
+DOUBTFUL_ERROR = 1e-6
 
 
 @dataclass(frozen=True)
@@ -53,13 +53,12 @@ class Solving:
         return Elimination(self.plan, self.column_sizes, self._finished, _refuse_zero_pivot)
 
     def start(self) -> Iterator[Packet]:
-        """Yield the input beside A and B, which includes probes with sizes from 1/2 to 1."""
+        """Yield the input beside A and B, which includes the probes."""
         plan = self.plan
         generator = np.random.default_rng(0)
         yield from self.elimination.start()
         for i in range(plan.tiles):
-            probes = generator.uniform(-0.5, 0.5, (plan.length(i), PROBES))
-            probes = (probes + np.copysign(0.5, probes)).astype(plan.dtype)
+            probes = lu.random_probes(generator, (plan.length(i), PROBES)).astype(plan.dtype)
             patch = Patch(i * plan.side, plan.right_columns - PROBES, probes)
             yield from self.elimination.packets(1, patch)
 
@@ -178,10 +177,15 @@ def noted_largest(notes: Notes, name: str) -> float:
 
 def warn_of_error(notes: Notes, relative_error: float) -> None:
     """Warn the user if an answer with this relative error has fewer than six sure digits."""
-    if relative_error > _DOUBTFUL_ERROR:
-        digits = max(0, int(-log10(min(relative_error, 1))))
-        text = f"the matrix is ill-conditioned: trust only about {digits} digits of the answer"
-        notes.tell(Note(WARNING + "condition", text))
+    if relative_error > DOUBTFUL_ERROR:
+        notes.tell(ill_conditioned(relative_error))
+
+
+def ill_conditioned(relative_error: float) -> Note:
+    """Return the warning that says how many digits this relative error leaves."""
+    digits = max(0, int(-log10(min(relative_error, 1))))
+    text = f"the matrix is ill-conditioned: trust only about {digits} digits of the answer"
+    return Note(WARNING + "condition", text)
 
 
 def past_float_range() -> InputError:
