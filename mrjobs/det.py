@@ -117,7 +117,7 @@ class MRDeterminant(SquareJob):
 
     def _scaled_tiles(self, index: int, file: InputFile) -> Iterator[Packet]:
         if index == 0:
-            yield from self._elimination.start(-sum(self.plan.system.scaling.row_exponents or ()))
+            yield from self._elimination.start(self.plan.system.scaling.determinant_exponent)
         for patch in self.entries(0, index, file, self.plan.lu.grid(0)):
             yield from self._elimination.packets(0, patch)
 

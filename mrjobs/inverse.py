@@ -10,6 +10,8 @@ from mrjobs.bases.square import SquareJob, SquarePlan, System
 from mrjobs.engine.steps.round import Round
 from mrjobs.engine.steps.schedule import Loop
 from mrjobs.errors import InputError
+from mrjobs.formats.arrays.scaling import Scaling
+from mrjobs.formats.arrays.square_input import SquareSurvey
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.manifest import MATRIX, Manifest
@@ -47,6 +49,10 @@ class MRInverse(SquareJob):
         )
         add_scheme_option(self.arg_parser)
         super().add_options()
+
+    def scaling_for(self, system: System, parts: list[SquareSurvey]) -> Scaling:
+        """Choose the scaling of A X = I."""
+        return super().scaling_for(system, parts).with_identity()
 
     def make_plan(self, problem: System) -> SquarePlan:
         """Plan the solution of A X = I, or the product that Newton's iteration repeats."""
@@ -88,7 +94,7 @@ class MRInverse(SquareJob):
             yield from solving.start()
             diagonal = np.tile(range(system.n), (2, 1))
             identity = Patch(0, 0, np.ones(system.n, system.dtype), diagonal)
-            scaled = replace(identity, values=system.scaling.applied(identity))
+            scaled = replace(identity, values=system.scaling.applied(identity, operand=1))
             yield from solving.elimination.packets(1, scaled)
         for patch in self.entries(0, index, file, self.plan.lu.grid(0)):
             yield from solving.elimination.packets(0, patch)
@@ -106,8 +112,8 @@ class MRInverse(SquareJob):
     def _algorithm(self) -> Newton | Solving:
         scaling = self.plan.system.scaling
         if self.plan.newton:
-            return Newton(self.plan.newton, scaling.row_exponents)
-        return Solving(self.plan.lu, scaling.column_sizes)
+            return Newton(self.plan.newton, scaling)
+        return Solving(self.plan.lu, scaling)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,12 @@
 """LU factorisation with pivoting."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from mrjobs.bases.square import SquareJob, SquarePlan, System
 from mrjobs.engine.steps.round import Round
 from mrjobs.engine.steps.schedule import Loop
-from mrjobs.formats.arrays.square_input import Scaling
+from mrjobs.formats.arrays.scaling import Scaling
+from mrjobs.formats.arrays.square_input import SquareSurvey
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.manifest import FACTORS, Manifest
@@ -29,10 +29,14 @@ class MRLU(SquareJob):
     NAME = "lu"
     RESULT_KIND = FACTORS
 
+    def scaling_for(self, system: System, parts: list[SquareSurvey]) -> Scaling:
+        """Scale nothing, since the factors must be those of A itself."""
+        return Scaling()
+
     def make_plan(self, problem: System) -> SquarePlan:
-        """Plan an elimination that keeps its factors, which are those of the unscaled matrix."""
+        """Plan an elimination that keeps its factors."""
         plan = plan_lu(problem.n, problem.dtype, self.spec.budget, keeps_factors=True)
-        return SquarePlan(replace(problem, scaling=Scaling()), plan)
+        return SquarePlan(problem, plan)
 
     def tile(self, operand: int, index: int, file: InputFile) -> Iterator[Packet]:
         """Cut a file into tiles."""

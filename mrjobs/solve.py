@@ -54,7 +54,7 @@ class MRSolve(SquareJob):
 
     @property
     def _algorithm(self) -> Solving:
-        return Solving(self.plan.lu, self.plan.system.scaling.column_sizes)
+        return Solving(self.plan.lu, self.plan.system.scaling)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import ClassVar
 
 from mrjobs.bases.matrix import MatrixJob
@@ -9,13 +10,16 @@ from mrjobs.common.wording import count_of
 from mrjobs.errors import InputError
 from mrjobs.formats.arrays.dense import npy_shape
 from mrjobs.formats.arrays.matrix_input import Matrix
-from mrjobs.formats.arrays.square_input import Scaling, SizeSurveyor, SquareSurvey
-from mrjobs.formats.parsing.files import InputFile
+from mrjobs.formats.arrays.scaling import Scaling, choose_scaling
+from mrjobs.formats.arrays.square_input import SizeSurveyor, SquareSurvey
+from mrjobs.formats.parsing.files import InputFile, fetched
 from mrjobs.formats.results.manifest import MATRIX
 from mrjobs.kernels.grid import Grid, Patch
 from mrjobs.planning.algebra.exact_determinant import ExactPlan
 from mrjobs.planning.algebra.lu import LUPlan
 from mrjobs.planning.algebra.matmul import RecursionPlan
+
+_REREAD_ENTRIES = 2**16  # at a time, so that the temporaries stay in cache
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,7 @@ class SquareJob(MatrixJob[SquareSurvey, System, SquarePlan]):
         return surveyor.survey(reader.survey(file, form, surveyor.add))
 
     def problem(self, surveys: list[list[SquareSurvey]]) -> System:
-        """Stack each operand's files, check their shapes, and choose the scaling."""
+        """Stack each operand's files, and check their shapes and their numbers."""
         operands = [
             self.reader(operand).stack([part.matrix for part in parts])
             for operand, parts in enumerate(surveys)
@@ -95,7 +99,16 @@ class SquareJob(MatrixJob[SquareSurvey, System, SquarePlan]):
             if not matrix.values.is_finite:
                 raise InputError(f"{name}: has infinite entries; give finite numbers")
         is_vector = all(part.is_vector for part in surveys[-1])
-        return System(operands, Scaling.of(names[0], a, surveys[0]), is_vector)
+        system = System(operands, Scaling(), is_vector)
+        return replace(system, scaling=self.scaling_for(system, surveys[0]))
+
+    def scaling_for(self, system: System, parts: list[SquareSurvey]) -> Scaling:
+        """Choose the scaling from the surveys of A's files, and if need be from the files."""
+        read_a = partial(self._read_again, system, 0)
+        scaling = choose_scaling(system.operands[0], parts, read_a)
+        if len(system.operands) == 1:
+            return scaling
+        return scaling.with_right_sides(system.operands[1], partial(self._read_again, system, 1))
 
     def problem_of_size(self, size: int, entries: int | None) -> System:
         """Return a typical dense system, with one right-hand side if the job takes any."""
@@ -115,8 +128,22 @@ class SquareJob(MatrixJob[SquareSurvey, System, SquarePlan]):
     def entries(self, operand: int, index: int, file: InputFile, grid: Grid) -> Iterator[Patch]:
         """Read a file's patches in the system's type, and scale them if it has a scaling."""
         system = self.plan.system
+        for patch in self._unscaled_entries(system, operand, index, file, grid):
+            yield replace(patch, values=system.scaling.applied(patch, operand))
+
+    def _unscaled_entries(
+        self, system: System, operand: int, index: int, file: InputFile, grid: Grid
+    ) -> Iterator[Patch]:
         for patch in self.patches(system.operands[operand], operand, index, file, grid):
-            patch = replace(patch, values=patch.values.astype(system.dtype, copy=False))
-            if system.scaling.row_exponents is not None:
-                patch = replace(patch, values=system.scaling.applied(patch))
-            yield patch
+            yield replace(patch, values=patch.values.astype(system.dtype, copy=False))
+
+    def _read_again(self, system: System, operand: int) -> Iterator[Patch]:
+        """Read all of an operand's files in the launcher, in small patches."""
+        source = self.spec.inputs[operand]
+        matrix = system.operands[operand]
+        strip_height = max(1, _REREAD_ENTRIES // matrix.columns)
+        strips = Grid(matrix.rows, matrix.columns, matrix.rows, matrix.columns, strip_height)
+        for index, listed in enumerate(source.files):
+            with fetched(listed, self.storage, is_part=source.manifest is not None) as file:
+                for patch in self._unscaled_entries(system, operand, index, file, strips):
+                    yield from strips.cut(patch)

@@ -1,12 +1,11 @@
-"""A square matrix to be factored: the sizes of its rows and columns, and their scaling."""
+"""The survey of a square matrix: the sizes of its rows, of its columns and of its entries."""
 
+import sys
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from mrjobs.errors import InputError
 from mrjobs.formats.arrays.matrix_input import Matrix, MatrixSurvey
-from mrjobs.kernels.algebra import lu
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Patch
 
@@ -21,6 +20,8 @@ class SquareSurvey:
     is_vector: bool = False
     row_squares: list[float] = field(default_factory=list)  # their sums, if the job needs them
     column_squares: list[float] = field(default_factory=list)
+    diagonal_sizes: list[float] = field(default_factory=list)
+    least_size: float = sys.float_info.max  # of an entry that is not 0
 
 
 class LineSums:
@@ -50,12 +51,18 @@ class SizeSurveyor:
         self._needs_squares = needs_squares
         self._sizes = LineSums()
         self._squares = LineSums()
+        self._diagonal = np.zeros(0)
+        self._least_size = sys.float_info.max
 
     def add(self, patch: Patch) -> Patch:
         """Take in a patch, and return it unchanged."""
         values = patch.values
-        sizes = np.abs(values.astype(np.float64) if values.dtype.kind == "i" else values)
+        with np.errstate(over="ignore"):
+            sizes = np.abs(values.astype(np.float64) if values.dtype.kind == "i" else values)
         self._sizes.add(patch, sizes)
+        self._add_diagonal(patch, sizes)
+        least = sizes.min(initial=np.inf) or sizes[sizes > 0].min(initial=np.inf)
+        self._least_size = min(self._least_size, float(least))
         if self._needs_squares:
             with np.errstate(over="ignore"):
                 self._squares.add(patch, np.square(sizes, dtype=np.float64))
@@ -69,7 +76,19 @@ class SizeSurveyor:
             column_sums=self._sizes.columns.tolist(),
             row_squares=self._squares.rows.tolist(),
             column_squares=self._squares.columns.tolist(),
+            diagonal_sizes=self._diagonal.tolist(),
+            least_size=self._least_size,
         )
+
+    def _add_diagonal(self, patch: Patch, sizes: Array) -> None:
+        if patch.positions is None:
+            first = max(patch.row, patch.column)
+            on_diagonal = sizes.diagonal(patch.row - patch.column)
+        else:
+            rows, columns = patch.places()
+            first = 0
+            on_diagonal = np.bincount(rows[rows == columns], sizes[rows == columns])
+        self._diagonal = _added_at(self._diagonal, first, on_diagonal)
 
 
 def size_sums(matrix: Matrix, parts: list[SquareSurvey]) -> tuple[Array, Array]:
@@ -117,31 +136,3 @@ def _added_at(totals: Array, start: int, terms: Array) -> Array:
     with np.errstate(over="ignore"):
         totals[start:stop] += terms
     return totals
-
-
-@dataclass(frozen=True)
-class Scaling:
-    """Powers of two that bring each row's sum of sizes to between 1/2 and 1. They change no digit,
-    and keep a row's units from deciding the pivots. A plan without input has no lists."""
-
-    row_exponents: list[int] | None = None
-    column_sizes: list[float] | None = None  # bounds on the scaled entries; None if all are 1
-    largest_column_sum: float = 1  # a bound, once scaled
-
-    @staticmethod
-    def of(name: str, matrix: Matrix, parts: list[SquareSurvey]) -> "Scaling":
-        rows, columns = size_sums(matrix, parts)
-        if not np.isfinite([rows, columns]).all():
-            raise InputError(f"{name}: has entries whose sums pass float64's range; scale it down")
-        exponents = -np.frexp(rows)[1]
-        columns = lu.scaled(columns, exponents.max(keepdims=True))
-        sizes = np.where(columns > 0, np.minimum(columns, 1), 1)
-        bound = min(float(columns.max()), matrix.rows) or 1
-        return Scaling(exponents.tolist(), sizes.tolist() if sizes.min() < 0.5 else None, bound)
-
-    def applied(self, patch: Patch) -> Array:
-        assert self.row_exponents is not None
-        if patch.positions is not None:
-            return lu.scaled(patch.values, np.array(self.row_exponents)[patch.places()[0]])
-        exponents = self.row_exponents[patch.row : patch.row + len(patch.values)]
-        return lu.scaled(patch.values, np.array(exponents)[:, None])

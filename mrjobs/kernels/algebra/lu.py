@@ -6,16 +6,20 @@ LAPACK is given their transposes. A `factor` holds L below its diagonal, and U o
 
 import sys
 from collections.abc import Sequence
+from math import frexp
 from typing import Any
 
 import numpy as np
 
 from mrjobs.kernels.arrays import Array, row_strips
+from mrjobs.kernels.grid import Patch
 from mrjobs.kernels.libraries import scipy_module
 
 EPSILON = sys.float_info.epsilon
 # Tournament pivoting keeps multipliers near 1, unless a pivot is only rounding error.
 _LARGEST_MULTIPLIER = 1e3
+# LAPACK multiplies by a pivot's reciprocal, which is safe up to this size and down to its inverse.
+_LARGEST_ORDINARY_PIVOT = 2.0**1000
 # So many rows are transposed at a time, which keeps them in the cache.
 _TRANSPOSED_ROWS = 64
 # Both 2^x and 2^-x are normal floats for an x below this.
@@ -24,6 +28,20 @@ _NORMAL_EXPONENT_LIMIT = sys.float_info.max_exp - 2
 
 def choose_pivots(blocks: Sequence[Array]) -> tuple[Array, Array]:
     """Return the rows of the stacked blocks that partial pivoting picks, in order, and their LU."""
+    stack = _stacked(blocks)
+    factorise = scipy_module("linalg").get_lapack_funcs("getrf", (stack,))
+    factor, swaps, _ = factorise(stack, overwrite_a=True)
+    if _has_extreme_pivot(factor) or _has_missed_pivot(factor):
+        del stack, factor  # to make room for another stack
+        factor, swaps = _factor_by_division(_stacked(blocks))
+    order = list(range(len(factor)))
+    for row, other in enumerate(swaps.tolist()):
+        order[row], order[other] = order[other], order[row]
+    return np.array(order[: len(swaps)]), factor[: len(swaps)]
+
+
+def _stacked(blocks: Sequence[Array]) -> Array:
+    """Return the blocks one above another, in Fortran order."""
     width = blocks[0].shape[1]
     stack = np.empty((sum(map(len, blocks)), width), blocks[0].dtype, order="F")
     top = 0
@@ -31,12 +49,42 @@ def choose_pivots(blocks: Sequence[Array]) -> tuple[Array, Array]:
         for strip in row_strips(block, _TRANSPOSED_ROWS * width):
             stack[top : top + len(block)][strip] = block[strip]
         top += len(block)
-    factorise = scipy_module("linalg").get_lapack_funcs("getrf", (stack,))
-    factor, swaps, _ = factorise(stack, overwrite_a=True)
-    order = list(range(len(stack)))
-    for row, other in enumerate(swaps.tolist()):
-        order[row], order[other] = order[other], order[row]
-    return np.array(order[: len(swaps)]), factor[: len(swaps)]
+    return stack
+
+
+def _has_extreme_pivot(factor: Array) -> bool:
+    """Say whether a pivot is so small or so large that its reciprocal may be out of range."""
+    with np.errstate(over="ignore"):
+        sizes = np.abs(factor.diagonal())
+    is_ordinary = (sizes >= 1 / _LARGEST_ORDINARY_PIVOT) & (sizes <= _LARGEST_ORDINARY_PIVOT)
+    return not (is_ordinary | (sizes == 0)).all()
+
+
+def _has_missed_pivot(factor: Array) -> bool:
+    """Say whether a pivot of 0 has entries below it. OpenBLAS passes over subnormal pivots."""
+    return any(factor[k:, k].any() for k in np.flatnonzero(factor.diagonal() == 0))
+
+
+def _factor_by_division(stack: Array) -> tuple[Array, Array]:
+    """Do what LAPACK's getrf does, a column at a time and without reciprocals."""
+    swaps = []
+    with np.errstate(all="ignore"):
+        for k in range(min(stack.shape)):
+            stack[k:, k] -= stack[k:, :k] @ stack[:k, k]
+            winner = k + int(np.abs(stack[k:, k]).argmax())
+            swaps.append(winner)
+            stack[[k, winner]] = stack[[winner, k]]
+            stack[k, k + 1 :] -= stack[k, :k] @ stack[:k, k + 1 :]
+            if stack[k, k] != 0:
+                stack[k + 1 :, k] = _divided(stack[k + 1 :, k], stack[k, k])
+    return stack, np.array(swaps)
+
+
+def _divided(values: Array, pivot: complex) -> Array:
+    """Divide by a pivot of any size. It is brought near 1 first, for complex division's sake."""
+    _, exponent = frexp(max(abs(pivot.real), abs(pivot.imag)))
+    shift = np.array(-exponent)
+    return np.asarray(scaled(values, shift) / scaled(np.array(pivot), shift))
 
 
 def left_divide(factor: Array, block: Array, by: str) -> Array:
@@ -56,6 +104,8 @@ def multipliers(factor: Array, block: Array) -> Array:
     result = right_divide(block, factor, "U")
     if factor.diagonal().all() and _are_moderate(result):
         return result
+    if not np.isfinite(block).all():
+        return result  # the overflow spreads to a later panel, which reports it
     return _multipliers_of_singular(np.triu(factor), block)
 
 
@@ -78,6 +128,12 @@ def _multipliers_of_singular(upper: Array, block: Array) -> Array:
 
 def right_divide(block: Array, factor: Array, by: str) -> Array:
     """Return block L^-1 or block U^-1, as `by` is "L" or "U"."""
+    if by == "U" and _has_extreme_pivot(factor):
+        result = np.array(block, order="F")
+        with np.errstate(all="ignore"):
+            for k in range(len(factor)):
+                result[:, k] = _divided(result[:, k] - result[:, :k] @ factor[:k, k], factor[k, k])
+        return result
     solved: Array = _triangular_solver(block)(1, factor.T, block.T, lower=by == "U", diag=by == "L")
     return solved.T
 
@@ -122,7 +178,33 @@ def is_odd(sources: Array, destinations: Array) -> bool:
 
 def scaled(values: Array, exponents: Array) -> Array:
     """Return values * 2^exponents, which is exact within the range of floats."""
-    with np.errstate(over="ignore"):
+    with np.errstate(over="ignore", invalid="ignore"):
         if np.abs(exponents).max(initial=0) < _NORMAL_EXPONENT_LIMIT:
             return np.multiply(values, np.ldexp(1.0, exponents))
         return scaled(scaled(values, exponents // 2), exponents - exponents // 2)
+
+
+def scaled_patch(
+    patch: Patch, row_exponents: Sequence[int] | None, column_exponents: Sequence[int] | None
+) -> Array:
+    """Return a patch's entries, each times 2 to the sum of its row's and its column's exponent.
+
+    The two are added first, since either alone might take an entry out of range.
+    """
+    if row_exponents is None:
+        return patch.values
+    if patch.positions is not None:
+        rows, columns = patch.places()
+        exponents = np.array(row_exponents)[rows]
+        if column_exponents is not None:
+            exponents += np.array(column_exponents)[columns]
+        return scaled(patch.values, exponents)
+    height, width = patch.values.shape
+    of_rows = np.array(row_exponents[patch.row : patch.row + height])[:, None]
+    if column_exponents is None:
+        return scaled(patch.values, of_rows)
+    of_columns = np.array(column_exponents[patch.column : patch.column + width])
+    result = np.empty(patch.values.shape, patch.values.dtype)
+    for strip in row_strips(result):
+        result[strip] = scaled(patch.values[strip], of_rows[strip] + of_columns)
+    return result

@@ -76,6 +76,7 @@ def tile_of(plan: LUPlan, packet: Packet) -> tuple[int, int]:
     return packet.fields["row"] // plan.side, packet.fields["column"] // plan.side
 
 
+@np.errstate(over="ignore", invalid="ignore")  # a later round reports an overflow
 def subtracted_from(tile: list[Packet], product: Patch, replaced: Iterable[Packet] = ()) -> Array:
     """Return a tile, with the scattered rows of `replaced` put in, less a product.
 

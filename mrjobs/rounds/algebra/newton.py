@@ -23,6 +23,7 @@ from mrjobs.engine.steps.round import (
 )
 from mrjobs.engine.steps.schedule import Loop
 from mrjobs.errors import SingularMatrixError
+from mrjobs.formats.arrays.scaling import Scaling
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.patches import pack_patch, unpack_patch
 from mrjobs.kernels.algebra import lu
@@ -47,13 +48,13 @@ _DIVERGED_RESIDUAL = 2
 
 @dataclass(frozen=True)
 class Newton:
-    """The input and the rounds that invert D A and multiply by D, where D is 2^row_exponents."""
+    """The input and the rounds that invert the scaled matrix, and then undo the scaling."""
 
     product: RecursionPlan
-    row_exponents: list[int] | None
+    scaling: Scaling
 
     def packets(self, patch: Patch, start_scale: float) -> Iterator[Packet]:
-        """Turn a patch of D A into input, for itself and for the first X."""
+        """Turn a patch of the scaled matrix into input, for itself and for the first X."""
         start = replace(patch, values=patch.values.conj() * start_scale)
         yield from self._cut(_matrix_name(0), LEFT, patch)
         yield from self._as_x(start.transposed())
@@ -135,9 +136,10 @@ class Newton:
         cell = self.product.grid(LEFT).cell(patches[0].row, patches[0].column)
         total = self.product.ring.combine([(1, patch) for patch in patches], cell)
         values = dense(total, cell).values[0]
-        assert self.row_exponents is not None
-        exponents = np.array(self.row_exponents[cell.column : cell.column + cell.width])
-        inverse = lu.scaled(values, exponents)
+        # The inverse's rows belong to A's columns, and its columns to A's rows.
+        of_rows = self.scaling.column_exponents or [0] * self.product.shape[0]
+        of_columns = self.scaling.row_exponents
+        inverse = lu.scaled_patch(Patch(cell.row, cell.column, values), of_rows, of_columns)
         if not np.isfinite(inverse).all():
             raise past_float_range()
         yield pack_patch("inverse", Patch(cell.row, cell.column, inverse))

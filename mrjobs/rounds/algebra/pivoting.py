@@ -12,6 +12,7 @@ from functools import partial
 import numpy as np
 
 from mrjobs.engine.steps.round import Note, Output, Round, Routed
+from mrjobs.errors import InputError
 from mrjobs.formats.records.packets import Packet
 from mrjobs.kernels.algebra import lu
 from mrjobs.kernels.algebra.determinant import Determinant
@@ -109,6 +110,9 @@ class Tournament:
     def _final(self, received: dict[str, list[Packet]], winners: Array, factor: Array) -> Output:
         """Emit the pivot rows' numbers and their LU, and what is known of the matrix so far."""
         top = self._top
+        # An overflow anywhere spreads along its row or its column, and so reaches some final.
+        if not np.isfinite(factor).all():
+            raise InputError("the factors pass the range of float64; scale the input down")
         [so_far] = received[PRODUCT]
         if self.plan.has_probe_rows:
             sums = received[conditioning.NEXT_SUMS]

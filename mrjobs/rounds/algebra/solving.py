@@ -1,8 +1,8 @@
 """The solution X of A X = B, with its residual and an estimate of A's condition number.
 
 The elimination of [A B] leaves U and L^-1 B. Back substitution then takes a round for each tile
-row but one, and a classical product A X gives the residual. It requires that the rows of A have
-sums of sizes near 1. B gets PROBES further random columns, and the size of their solutions
+row but one, and a classical product A X gives the residual. It requires a scaled system, and
+undoes the scaling in X. B gets PROBES further random columns, and the size of their solutions
 estimates the condition number.
 """
 
@@ -15,6 +15,7 @@ import numpy as np
 from mrjobs.engine.steps.round import REMARK, WARNING, Note, Notes, Output, Round, Routed, carrying
 from mrjobs.engine.steps.schedule import Loop
 from mrjobs.errors import InputError, SingularMatrixError
+from mrjobs.formats.arrays.scaling import Scaling
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.patches import pack_patch
 from mrjobs.kernels.algebra import lu
@@ -35,6 +36,8 @@ _RESIDUAL = "largest residual"
 _SIZE = "largest entry"
 _CONDITION = "condition"
 
+_OVERFLOW = "overflow"  # noted if undoing the scaling takes X out of range
+
 # Rounding leaves a singular matrix a condition number within this factor of 1 / epsilon.
 _SINGULAR_CONDITION = 0.01 / lu.EPSILON
 DOUBTFUL_ERROR = 1e-6
@@ -45,12 +48,13 @@ class Solving:
     """The input and the rounds that solve a system."""
 
     plan: LUPlan
-    column_sizes: list[float] | None
+    scaling: Scaling
 
     @property
     def elimination(self) -> Elimination:
         """Return the elimination, which hands its finished tiles to the substitution."""
-        return Elimination(self.plan, self.column_sizes, self._finished, _refuse_zero_pivot)
+        column_sizes = self.scaling.column_sizes
+        return Elimination(self.plan, column_sizes, self._finished, _refuse_zero_pivot)
 
     def start(self) -> Iterator[Packet]:
         """Yield the input beside A and B, which includes the probes."""
@@ -151,14 +155,18 @@ class Solving:
             yield largest(_RESIDUAL, b[:, :first_probe] - product[:, :first_probe])
             yield largest(_SIZE, x[:, :first_probe])
             probe_solutions = x[:, first_probe:]
-            if self.column_sizes:
-                sizes = np.array(self.column_sizes[top : top + len(x)])
+            if self.scaling.column_sizes:
+                sizes = np.array(self.scaling.column_sizes[top : top + len(x)])
                 probe_solutions = probe_solutions * sizes[:, None]
             yield largest(_CONDITION, probe_solutions)
         if first_probe == 0:
             return
         for strip in received[_SOLUTION]:
-            yield Packet(_SOLUTION, strip.fields, (blocks.values_of(strip)[:, :first_probe],))
+            values = blocks.values_of(strip)[:, :first_probe]
+            values = self.scaling.undone(Patch(strip.fields["row"], corner["column"], values))
+            if self.scaling.column_exponents and not np.isfinite(values).all():
+                yield Note(_OVERFLOW)
+            yield Packet(_SOLUTION, strip.fields, (values,))
 
 
 def largest(name: str, values: Array) -> Note:
@@ -218,7 +226,7 @@ def _judge(notes: Notes) -> int:
             f"{condition:.0e}, so no digit of an answer would be sure"
         )
     size = noted_largest(notes, _SIZE)
-    if size == inf:
+    if size == inf or _OVERFLOW in notes:
         raise past_float_range()
     residual = noted_largest(notes, _RESIDUAL)
     if size:
