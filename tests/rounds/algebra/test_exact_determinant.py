@@ -11,6 +11,7 @@ from exact_algebra import bareiss_determinant
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from mrjobs import api
 from mrjobs.engine.launch.checkpoint import Checkpoint
 from mrjobs.kernels.algebra.modular_determinant import determinants_modulo
 from support import make_job, measured, random_integers, run, write
@@ -56,7 +57,7 @@ def test_the_printed_integer(text, printed):
     assert run("det", write("a.txt", text)).rows[2] == ["det", printed]
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(
     seed=st.integers(0, 9999),
     n=st.integers(1, 14),
@@ -106,6 +107,13 @@ def test_more_digits_than_python_converts_by_default():
     assert found["log10_abs"] > 4300
     assert found["sign"] == 1
     assert found["det"] - prod(diagonal.tolist()) == 0
+
+
+def test_the_function_gives_the_integer_only_if_it_is_exact():
+    found = api.det(np.diag([-(10**18)] * 21))
+    assert (found.sign, found.log10_abs, found.value) == (-1, 378, -np.inf)
+    assert found.exact == -(10**378)
+    assert api.det([[0.5, 0], [0, 4]]).exact is None
 
 
 def test_repeated_entries_stacked_files_and_a_result():

@@ -209,4 +209,4 @@ def test_bad_matrices(job):
 def test_a_node_without_scipy_says_so():
     write("broken/scipy.py", "raise ImportError('none here')")
     options = "-r", "local", "--cmdenv", f"PYTHONPATH={Path('broken').absolute()}"
-    run("det", write("a.txt", "2"), *options).assert_refused("cannot import scipy", code=1)
+    run("det", write("a.txt", "2.5"), *options).assert_refused("cannot import scipy", code=1)
