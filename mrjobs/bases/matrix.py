@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import ClassVar, TypeVar
 
+from mrjobs.bases.layout_options import add_layout_options, layout_options
 from mrjobs.engine.job import Job
 from mrjobs.errors import InputError
 from mrjobs.formats.arrays.matrix_input import Matrix, MatrixReader, MatrixSurvey
@@ -20,12 +21,14 @@ class MatrixJob(Job[Survey, Problem, Plan]):
 
     INPUT_KIND: ClassVar[str]  # MATRIX or MINPLUS_MATRIX: what an absent entry is
     NEEDS_FINITE: ClassVar[bool] = False
+    FIRST_IS_SQUARE: ClassVar[bool] = False
 
     def add_options(self) -> None:
-        """Add --format."""
+        """Add --format, and the options that say how a table of text is laid out."""
         self.arg_parser.add_argument(
             "--format", choices=MATRIX_FORMATS, help="overrule the detected format"
         )
+        add_layout_options(self.arg_parser)
 
     def patches(
         self, matrix: Matrix, operand: int, index: int, file: InputFile, grid: Grid
@@ -37,7 +40,12 @@ class MatrixJob(Job[Survey, Problem, Plan]):
         """Return the reader of one operand's files."""
         source = self.spec.inputs[operand]
         return MatrixReader(
-            source, self.INPUT_KIND, self.spec.budget.entries_read, self.NEEDS_FINITE
+            source,
+            self.INPUT_KIND,
+            self.spec.budget.entries_read,
+            self.NEEDS_FINITE,
+            layout_options(self.options),
+            needs_square=self.FIRST_IS_SQUARE and operand == 0,
         )
 
     def format(self, operand: int, file: InputFile) -> str:

@@ -67,6 +67,7 @@ class SquareJob(MatrixJob[SquareSurvey, System, SquarePlan]):
     OPERANDS: ClassVar[tuple[str, ...]] = ("A",)
     INPUT_KIND = MATRIX
     NEEDS_FINITE = True
+    FIRST_IS_SQUARE = True
     SURVEY = SquareSurvey
     NEEDS_LENGTHS: ClassVar[bool] = False  # whether the survey sums the squares of A's entries
 
