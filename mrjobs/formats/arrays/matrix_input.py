@@ -178,7 +178,10 @@ class MatrixReader:
         if not self.needs_square:
             check_matrix(layout, self.layout_options)
         elif len(self.source.files) == 1:
-            check_square(layout, self.layout_options, spare_rows=rows - columns)
+            options = self.layout_options
+            if self.kind == MINPLUS_MATRIX:  # a graph's job has no --row-names to ask for
+                options = replace(options, row_names=False)
+            check_square(layout, options, spare_rows=rows - columns)
 
     def _including(self, values: ValueRange, patch: Patch) -> ValueRange:
         if self.kind == MATRIX:

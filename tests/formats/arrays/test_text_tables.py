@@ -111,6 +111,14 @@ def test_the_shape_of_a_square_matrix_settles_its_first_row_and_column():
         assert dict(run("det", table(text), option).rows)["det"] == "1"
 
 
+def test_a_graphs_job_asks_only_for_options_that_it_has():
+    found = run("apsp", table("0,0,4 / 1,3,0"), "--format", "matrix")
+    found.assert_refused("2 x 3")
+    assert "--row-names" not in found.stderr
+    found = run("apsp", table("0,1 / 0,4 / 3,0"), "--format", "matrix", "--header")
+    assert found.distances["1", "0"] == "3"
+
+
 def test_a_labelled_square_matrix_for_minplus():
     name = table("zone,11,12 / 11,0,4 / 12,inf,0")
     assert_read(run("minplus", name, name), [[0, 4], [np.inf, 0]])
