@@ -16,8 +16,8 @@ import numpy as np
 from mrjobs.errors import InputError
 from mrjobs.formats.graphs.edge_source import EMPTY_WEIGHT, Edges, EdgeSource, label_numbers
 from mrjobs.formats.graphs.named.batching import read_numbers
-from mrjobs.formats.graphs.tables.samples import EMPTY_CELLS
 from mrjobs.formats.graphs.tables.weights import choose_weight
+from mrjobs.formats.parsing.column_names import EMPTY_CELLS
 from mrjobs.formats.parsing.reading import line_error
 from mrjobs.formats.values.numbers import is_integer, is_number
 from mrjobs.kernels.arrays import Array
