@@ -45,15 +45,15 @@ class ReceivedEdges:
 
     def __init__(self, plan: EdgePlan, packets: Iterable[Packet]) -> None:
         self._plan = plan
-        self._packets = sorted(packets, key=lambda packet: packet.fields["first"])
+        self.packets = sorted(packets, key=lambda packet: packet.fields["first"])
 
     def arc_lists(self) -> Iterator[ArcList]:
         """Yield the arcs, a packet at a time."""
-        for packet in self._packets:
+        for packet in self.packets:
             tails, heads = packet.array(1)
             yield tails, heads, packet.array(0)
         if self._plan.undirected:
-            for packet in self._packets:
+            for packet in self.packets:
                 tails, heads = packet.array(1)
                 yield heads, tails, packet.array(0)
 
@@ -61,8 +61,8 @@ class ReceivedEdges:
         """Return the smallest type of `Adjacency` for the weights, or None if they are all 1."""
         if self._plan.is_float:
             return self._plan.dtype
-        widest_bytes = max(np.dtype(packet.arrays[0].dtype).itemsize for packet in self._packets)
-        if widest_bytes == 1 and all((packet.array(0) == 1).all() for packet in self._packets):
+        widest_bytes = max(np.dtype(packet.arrays[0].dtype).itemsize for packet in self.packets)
+        if widest_bytes == 1 and all((packet.array(0) == 1).all() for packet in self.packets):
             return None
         return "int32" if widest_bytes <= np.dtype("int32").itemsize else self._plan.dtype
 

@@ -9,6 +9,7 @@ Barred vertices are split, as kernels/graphs/no_through.py describes.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
+from typing import Protocol
 
 import numpy as np
 
@@ -41,12 +42,30 @@ _LEAST_THREADS = 2
 _ROW_BYTES_PER_SPARE_BYTE = 4
 
 
+class RowFinder(Protocol):
+    """Anything that finds whole rows of distances, as `Search` does."""
+
+    def distances(self, sources: Array) -> CodedPatch: ...
+
+    def summary(self, sources: Array) -> Summary: ...
+
+
 @dataclass(frozen=True)
-class _Prepared:
+class PreparedGraph:
+    """The graph as it is searched: split, reversed, and cut down to the part that matters."""
+
+    notes: list[Note]
+    graph: Adjacency | None  # with its own weights; None if there is a negative cycle
+    potentials: Array | None = None  # if some weights are negative
+    component: Array | None = None  # marks the largest one, if only that counts
+
+
+@dataclass(frozen=True)
+class PreparedSearch:
     """What a task works out from the edges once, for all its machines."""
 
     notes: list[Note]
-    search: Search | None  # None if there is a negative cycle
+    search: RowFinder | None  # None if there is a negative cycle
     graph: Adjacency | None = None  # with its own weights, for paths
     component: Array | None = None  # marks the largest one, if only that counts
 
@@ -72,7 +91,7 @@ class SearchRound:
         self._selection = Selection(plan)
         self._paths = Paths(self._selection)
         self._split = SplitVertices(plan.n, plan.query.barred) if plan.query.barred else None
-        self._prepared: _Prepared | None = None  # a task's machines all get the same edges
+        self._prepared: PreparedSearch | None = None  # a task's machines all get the same edges
 
     def round(self) -> Round:
         """Return the round, which stops the run if it meets a negative cycle."""
@@ -101,16 +120,16 @@ class SearchRound:
             return
         rows_per_strip = strip_height(plan)
         for top in range(batch_start, batch_end, rows_per_strip):
-            roots = self._roots(top, min(top + rows_per_strip, batch_end))
-            yield from self._search_strip(self._prepared, top, roots)
+            roots = self.roots(top, min(top + rows_per_strip, batch_end))
+            yield from self.search_strip(self._prepared, top, roots)
 
-    def _roots(self, start: int, stop: int) -> Array:
+    def roots(self, start: int, stop: int) -> Array:
         """Return the vertices at these places among all the roots."""
         listed = self._selection.targets if self._plan.is_backward else self._selection.sources
         roots = np.arange(start, stop) if listed is None else listed[start:stop]
         return roots.astype(np.uint32)
 
-    def _search_strip(self, prepared: _Prepared, top: int, roots: Array) -> Output:
+    def search_strip(self, prepared: PreparedSearch, top: int, roots: Array) -> Output:
         """Return the output for some roots, of which the first is at place `top` among them all."""
         search = prepared.search
         assert search is not None
@@ -139,7 +158,7 @@ class SearchRound:
         return selection.result(wanted)
 
     def _search_split_graph(
-        self, prepared: _Prepared, roots: Array
+        self, prepared: PreparedSearch, roots: Array
     ) -> tuple[CodedPatch, Array | None]:
         """Return the distances that pass through no barred vertex, and the keys of any paths."""
         plan = self._plan
@@ -164,8 +183,17 @@ class SearchRound:
                 query = replace(query, sources=self._split.exits[query.sources].tolist())
         return BellmanFord(edges, query, self._error.note)
 
-    def _prepare(self, edges: ReceivedEdges) -> _Prepared:
-        """Cut the arcs down to the part that matters, build their graph, and set up its search.
+    def _prepare(self, edges: ReceivedEdges) -> PreparedSearch:
+        """Build the graph, and set up its search."""
+        prepared = self.prepare_graph(edges)
+        if prepared.graph is None:
+            return PreparedSearch(prepared.notes, search=None)
+        search = planned_search(self._plan, prepared.graph, prepared.potentials)
+        graph = prepared.graph if self._plan.query.paths else None
+        return PreparedSearch(prepared.notes, search, graph, prepared.component)
+
+    def prepare_graph(self, edges: ReceivedEdges) -> PreparedGraph:
+        """Cut the arcs down to the part that matters, and build their graph.
 
         Each graph is built from the packets, so that two are never held at once.
         """
@@ -190,7 +218,7 @@ class SearchRound:
             estimates = relaxation.start()
             cycle, notes = relaxation.relax(estimates, Adjacency.build(n, arcs, weight_type))
             if cycle:
-                return _Prepared(self._error.note(cycle), search=None)
+                return PreparedGraph(self._error.note(cycle), graph=None)
             arcs = among(arcs, is_reached(estimates.distances))
             potentials = relaxation.potentials(estimates.distances)
             if plan.is_backward:
@@ -199,8 +227,7 @@ class SearchRound:
         if counted is not None:
             arcs = among(arcs, counted)
         graph = Adjacency.build(n, turned(arcs) if plan.is_backward else arcs, weight_type)
-        search = planned_search(plan, graph, potentials)
-        return _Prepared(notes, search, graph if plan.query.paths else None, component)
+        return PreparedGraph(notes, graph, potentials, component)
 
 
 def planned_search(plan: DistancePlan, graph: Adjacency, potentials: Array | None = None) -> Search:
