@@ -8,7 +8,7 @@ from mrjobs.common.wording import count_of
 from mrjobs.errors import InputError
 from mrjobs.formats.arrays.matrix_input import Matrix, MatrixReader
 from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey, GraphOptions, lists_edges
-from mrjobs.formats.graphs.labels import in_order, near_duplicates
+from mrjobs.formats.graphs.labels import are_digits, in_order, near_duplicates
 from mrjobs.formats.graphs.tables.label_checks import check_labels
 from mrjobs.formats.graphs.text_tables.labelled_matrix import ZEROS_QUESTION
 from mrjobs.formats.parsing.declared import truncated
@@ -38,7 +38,14 @@ def merge_surveys(
     ]
     description = ", ".join(facts)
     remarks = [remark for survey in surveys for remark in survey.remarks]
-    remarks += near_duplicates(vertices)
+    warnings = _warnings_of_files(source, surveys)
+    # A survey's labels lie in order in memory, so they are quicker to go through than `vertices`.
+    label_lists = [survey.labels for survey in surveys] if is_edge_list else [vertices]
+    is_numbered = all(map(are_digits, label_lists))
+    if not is_numbered:
+        remarks += near_duplicates(vertices)
+    if not is_numbered or not matrix.values.count:
+        warnings += _warnings_of_labels(source, options, surveys, vertices)
     if remarks:
         description += f" ({'; '.join(dict.fromkeys(remarks))})"
     return Graph(
@@ -51,10 +58,7 @@ def merge_surveys(
         negative_loop=next((s.negative_loop for s in surveys if s.negative_loop), None),
         negative_edge=next((s.negative_edge for s in surveys if s.negative_edge), None),
         barred=_barred_vertices(vertices, surveys),
-        warnings=[
-            *_warnings_of_files(source, surveys),
-            *_warnings_of_labels(source, options, surveys, vertices),
-        ],
+        warnings=warnings,
     )
 
 
@@ -63,14 +67,15 @@ def _warnings_of_labels(
 ) -> list[str]:
     """Check the labels of a graph that is read from tables, whose columns may be misjudged."""
     form = surveys[0].format
-    if not all(survey.format in ("edges", "parquet") for survey in surveys):
+    are_tables = all(survey.format in ("edges", "parquet") for survey in surveys)
+    if not are_tables or options.edges.format_named:
         return []
 
     def refuse(message: str) -> InputError:
         return InputError(f"{source.name}: {message}")
 
     has_edges = any(survey.matrix.values.count or survey.weighted for survey in surveys)
-    warnings = check_labels(vertices, has_edges, form, options.edges.format_named, refuse)
+    warnings = check_labels(vertices, has_edges, form, refuse)
     return [f"{source.name}: {warning}" for warning in warnings]
 
 

@@ -23,10 +23,13 @@ def in_order(labels: list[str]) -> list[str]:
     return by_text
 
 
+def are_digits(labels: list[str]) -> bool:
+    """Tell whether all labels are plain digits, which leaves nothing to check about them."""
+    return not labels or "".join(labels).encode().isdigit()
+
+
 def near_duplicates(labels: list[str]) -> list[str]:
     """Remark on the first two labels that differ only in case, blanks, Unicode form or a `.0`."""
-    if "".join(labels).encode().isdigit():
-        return []
     seen: dict[str, str] = {}
     for label in labels:
         plain = "".join(unicodedata.normalize("NFKC", label).casefold().split())

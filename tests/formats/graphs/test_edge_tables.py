@@ -5,9 +5,9 @@ from itertools import permutations
 import pandas as pd
 import pytest
 
-from support import run, run_process, write
+from support import run, write
 
-# Every table of TRIANGLES is this graph.
+# Every table of TRIANGLES has these distances.
 DISTANCES = {("10", "20"): "5", ("20", "30"): "7", ("10", "30"): "12"}
 
 
@@ -193,6 +193,11 @@ def test_evidence_against_the_reading_is_a_question(job, text, fragments):
         ("apsp", "0,1 / " + rows("{u},{v}"), "--header"),
         ("apsp", "Actor,Film / Ann,Up / Bob,Up", "--header"),
         ("apsp", "home,work / " + " / ".join(map(",".join, permutations("abcd", 2))), "--header"),
+        ("triangles", "2024-01-05,1,2 / 2024-01-06,3,4", "dates or times"),
+        ("triangles", "x,1,2 / x,2,3 / y,3,1", "column 1 is unlike"),
+        ("apsp", "1,2; / 2,3;", "'2;' and '2'"),
+        ("apsp", "zone,201,202 / 101,1,2 / 102,3,4.5", "--header"),
+        ("apsp", ",A,B,All / A,0,1,1 / B,2,0,2 / All,2,1,3", "'All' is read as a vertex"),
         ("apsp", "child,parent / 1,2", "might go from 'parent' to 'child'"),
         ("apsp", "source,target,cost,reverse_cost / 1,2,1,4", "'reverse_cost' is left aside"),
         ("apsp", "# u v km toll / 1 2 5 9", "third column"),
@@ -262,9 +267,11 @@ def test_a_number_may_stand_for_no_edge():
     command("triangles", roads, "--no-edge", -1).assert_refused("without weights")
 
 
-def test_a_warning_reaches_the_user_of_another_runner():
+def test_a_warning_follows_the_summary_line():
     write("ids.csv", "from,to\n99999,1e+05\n100000,100001\n")
-    assert len(warnings(run_process("apsp", "ids.csv", "-r", "local"))) == 1
+    summary, warning, *_ = run("apsp", "ids.csv").stderr.splitlines()
+    assert summary.startswith("4 vertices")
+    assert warning.startswith("warning: ids.csv: ")
 
 
 def test_labels_are_only_for_formats_with_attributes():

@@ -13,49 +13,44 @@ _INNERMOST_BRACKETS = re.compile(r"[(\[{][^()\[\]{}\n]*[)\]}]")  # an interval m
 _DEEPEST_BRACKETS = 8
 # A whole number as a float: R writes 100000 as 1e+05, and pandas 7 as 7.0 in a column with gaps.
 _WHOLE_FLOAT = re.compile(r"^-?[0-9]{1,18}(?:\.0+|(?:\.[0-9]+)?[eE]\+?[01]?[0-9])$", re.MULTILINE)
+_ENDS_IN_MARK = re.compile(r"^.+[:;,]$", re.MULTILINE)
 _HIVE_NULL = r"\N"
 
 
-def check_labels(
-    labels: list[str], has_edges: bool, form: str, is_confirmed: bool, refuse: Refuse
-) -> list[str]:
-    """Return warnings about a table's labels, or raise the question unless `is_confirmed`.
-
-    The user confirms by naming the format, which is `form`.
-    """
+def check_labels(labels: list[str], has_edges: bool, form: str, refuse: Refuse) -> list[str]:
+    """Return warnings about a table's labels, or raise the question. `form` is its format."""
     text = "\n".join(labels)
     questions = []
     warnings = []
-    if not has_edges and not is_confirmed:
+    if not has_edges:
         if joined := _TWO_WORDS.search(text):
             questions.append(
                 f"has no edge, only labels such as {_label_at(text, joined.start())!r}; separate "
                 "the ends by tabs, commas or blanks"
             )
         warnings.append(f"has no edge, only vertices; check its separator, {_CONFIRM} {form}")
-    if not text.replace("\n", "").encode().isdigit():
-        if control := _CONTROL_CHARACTER.search(text):
-            questions.append(
-                f"the label {_label_at(text, control.start())!r} has a control character; "
-                "separate the fields by tabs, commas or blanks"
-            )
-        known = set(labels)
-        if _HIVE_NULL in known:
-            questions.append(f"an end is {_HIVE_NULL}, which is Hive's null; leave out such rows")
-        unbalanced = _unbalanced(labels, text)
-        if unbalanced:
-            finding = (
-                f"the label {unbalanced[0][:60]!r} has an unbalanced bracket, so labels may have "
-                "been cut apart; quote those that hold the separator"
-            )
-            if 2 * len(unbalanced) >= len(labels) and len(unbalanced) > 1:
-                questions.append(finding)
-            elif not is_confirmed:
-                warnings.append(f"{finding}, {_CONFIRM} {form}")
-        if not is_confirmed:
-            warnings += _placeholders(known, form) + _two_spellings(known, text)
-    if questions and not is_confirmed:
+    if control := _CONTROL_CHARACTER.search(text):
+        questions.append(
+            f"the label {_label_at(text, control.start())!r} has a control character; "
+            "separate the fields by tabs, commas or blanks"
+        )
+    known = set(labels)
+    if _HIVE_NULL in known:
+        questions.append(f"an end is {_HIVE_NULL}, which is Hive's null; leave out such rows")
+    unbalanced = _unbalanced(labels, text)
+    if unbalanced:
+        finding = (
+            f"the label {unbalanced[0][:60]!r} has an unbalanced bracket, so labels may have "
+            "been cut apart; quote those that hold the separator"
+        )
+        if 2 * len(unbalanced) >= len(labels) and len(unbalanced) > 1:
+            questions.append(finding)
+        warnings.append(f"{finding}, {_CONFIRM} {form}")
+    if questions:
         raise refuse(f"{questions[0]}, {_CONFIRM} {form}")
+    warnings += _placeholders(known, form)
+    warnings += _two_spellings(known, text)
+    warnings += _stray_punctuation(known, text, form)
     return warnings
 
 
@@ -86,6 +81,17 @@ def _placeholders(labels: set[str], form: str) -> list[str]:
         f"{found[0]!r} is read as one vertex, though it may stand for missing labels; leave out "
         f"such rows, {_CONFIRM} {form}"
     ]
+
+
+def _stray_punctuation(labels: set[str], text: str, form: str) -> list[str]:
+    """Warn of a label that is another with a mark after it, as if lines were `1: 2` or `1,2;`."""
+    for label in _ENDS_IN_MARK.findall(text):
+        if label[:-1] in labels:
+            return [
+                f"{label[:60]!r} and {label[:-1][:60]!r} are two vertices; take the {label[-1]!r} "
+                f"out of the file, {_CONFIRM} {form}"
+            ]
+    return []
 
 
 def _two_spellings(labels: set[str], text: str) -> list[str]:

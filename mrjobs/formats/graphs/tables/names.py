@@ -55,7 +55,7 @@ _MEASUREMENT = re.compile(
 _WEIGHT = re.compile(r"(edge)?(weight|distance|dist|cost|length|w)")
 _REVERSE_WEIGHT = re.compile(r"(reverse|rev)(weight|cost)s?|rcost")
 _PARTITION = re.compile(r"ds|dt|month|week|day|hour|part(ition)?|bucket|shard|batch|run|version")
-_ID_WORD = re.compile(r".*([\W_](?i:id)|[a-z](Id|ID))|(?i:(edge_?)?key)")
+_ID_WORD = re.compile(r"(?i:(.*[\W_])?id([\W_].*)?|(edge_?)?key)|.*[a-z](Id|ID)")
 _DESCRIPTION = re.compile(r"(shared)?(name|interaction)|geometry|geom|wkt|notes?|comments?")
 _STOCK_NAME = re.compile(r"(V|X|Var|_c|f|[Cc]ol_?|[Cc]olumn[_ ]?|level_|)([0-9]{1,9})")
 

@@ -11,10 +11,12 @@ from mrjobs.formats.graphs.tables.evidence import (
 )
 from mrjobs.formats.graphs.tables.samples import (
     Column,
+    are_dates,
     are_measurements,
     are_numbers,
     are_one_kind,
     are_running_numbers,
+    are_unix_times,
     is_path,
     never_repeats,
     overlap,
@@ -38,7 +40,12 @@ def doubt_positions(
     table = _ThreeColumns(columns, first)
     table.refuse_measurements(refuse)
     table.refuse_labels_in_third(refuse)
-    doubt = table.doubt_one_value() or table.doubt_row_numbers() or table.doubt_middle()
+    doubt = (
+        table.doubt_one_value()
+        or table.doubt_row_numbers()
+        or table.doubt_middle()
+        or table.doubt_odd_column()
+    )
     if doubt is None and not has_names:
         return table.doubt_words_in_third()
     return doubt
@@ -50,6 +57,7 @@ class _ThreeColumns:
     def __init__(self, columns: Sequence[Column], first: int) -> None:
         self._sources, self._targets, self._third = columns[:3]
         self._width = len(columns)
+        self._has_other_weight = len(columns) > 3 and not are_unix_times(columns[3])
         self._rows = len(self._sources)
         self._numbers = [first + 1, first + 2, first + 3]  # as the user counts columns
 
@@ -87,7 +95,8 @@ class _ThreeColumns:
                 is_question = shared > 0 and self._rows >= _FEWEST_ROWS
                 return OneValue(message, is_question, end)
             is_unlike = not are_one_kind(column, other)
-            if is_unlike or (end == 1 and shared >= _LARGE_OVERLAP and self._rows >= _FEWEST_ROWS):
+            is_ring = shared == 1 or is_path(other, self._third)
+            if is_unlike or (is_ring and self._rows >= _FEWEST_ROWS):
                 return OneValue(message, False, end)
         return None
 
@@ -106,13 +115,18 @@ class _ThreeColumns:
             return None
         if is_path(sources, targets) and not is_path(targets, third):
             return None
+        if len(set(targets)) == 1 and not are_running_numbers(third):  # a star
+            return None
+        lists_parents = self._lists_parents()
+        if lists_parents and list(targets) != sorted(targets, key=int):
+            return None
         is_running = are_running_numbers(sources)
         is_better = overlap(targets, third) > overlap(sources, targets)
         is_small_and_apart = self._rows < CONVINCING_ROWS and not overlap(targets, third)
         if not (is_running or is_better) or (is_small_and_apart and self._width == 3):
             return None
-        is_suspect = not self._lists_parents() and not is_path(sources, targets)
-        has_room = self._width > 3 or not are_numbers(third)
+        is_suspect = not lists_parents and len(set(targets)) > 1 and not is_path(sources, targets)
+        has_room = self._has_other_weight or not are_numbers(third)
         is_question = is_suspect and has_room and (is_running or self._rows >= CONVINCING_ROWS)
         message = self._message(0, "never repeats, so it may number the rows")
         return SourcesNeverRepeat(message, is_question, may_ask=is_suspect)
@@ -127,6 +141,20 @@ class _ThreeColumns:
         is_better = overlap(sources, third) >= max(_LARGE_OVERLAP, 2 * overlap(sources, targets))
         if is_better and len(edges) < len(other_edges):
             return Doubt(self._message(1, "has few values, so it may be a relation or a weight"))
+        return None
+
+    def doubt_odd_column(self) -> Doubt | None:
+        """Doubt a column of ends that is unlike the other, if that one is like the third."""
+        for end, (column, other) in enumerate(self._each_end()):
+            if not are_one_kind(other, self._third):
+                continue
+            if are_dates(column) and not are_dates(other):
+                return Doubt(self._message(end, "holds dates or times"))
+            if are_unix_times(column) and not are_unix_times(other):
+                return Doubt(self._message(end, "looks like Unix times"))
+            shares_labels = overlap(other, self._third) >= _LARGE_OVERLAP
+            if shares_labels and self._rows >= _FEWEST_ROWS and not are_one_kind(column, other):
+                return Doubt(self._message(end, "is unlike the two beside it, which share labels"))
         return None
 
     def doubt_words_in_third(self) -> Doubt | None:

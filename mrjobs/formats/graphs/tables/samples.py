@@ -10,6 +10,9 @@ from mrjobs.formats.values.numbers import is_integer, is_number
 
 Column = Sequence[str]  # a column's values in the first rows
 
+_DATE_OR_TIME = re.compile(
+    r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}/[0-9]{1,2}/[0-9]{2}|[0-9]{2}:[0-9]{2}:"
+)
 _UNIX_TIMES = range(631_152_000, 1_900_000_000)  # 1990 to 2030
 
 
@@ -54,6 +57,11 @@ def are_unix_times(column: Column) -> bool:
     if all(whole.endswith("00000") for whole in wholes):
         return False
     return any(all(int(x) // unit in _UNIX_TIMES for x in wholes) for unit in (1, 1000))
+
+
+def are_dates(column: Column) -> bool:
+    """Tell whether every value of a column starts with a date or a time of day."""
+    return bool(column) and all(map(_DATE_OR_TIME.match, column))
 
 
 def never_repeats(column: Column) -> bool:

@@ -81,12 +81,15 @@ def doubt_first_row(rows: Sequence[SplitLine], dialect: Dialect) -> Doubt | None
         "the columns; give --header, or confirm with --no-header"
     )
     if first[0] == "0" and are_stock_names(first) and dialect.separator:  # as pandas writes
-        sources = [int(fields[0]) for fields in others if is_count(fields[0])]
-        is_shuffled = len(sources) >= CONVINCING_ROWS and sources != sorted(sources)
+        sides = [[int(label) for label in labels[end::2] if is_count(label)] for end in (0, 1)]
+        is_sorted = any(side == sorted(side) for side in sides)
+        is_shuffled = len(others) >= CONVINCING_ROWS and not is_sorted
         is_repeated = any(fields[:2] == first[:2] for fields in others)
         has_floats = len(first) > 2 and all("." in "".join(fields[2:3]) for fields in others)
         if dialect.separator == "," and (is_shuffled or is_repeated or has_floats):
             return Doubt(message)
+        return FirstEdgeIsApart(message)
+    if len(first) > 2 and not is_number(first[0]) and all(map(is_integer, labels)):
         return FirstEdgeIsApart(message)
     if any(map(is_number, first[:2])) or _share_stem(first, labels):
         return None

@@ -26,6 +26,7 @@ from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.graphs.graph import no_path
 from mrjobs.kernels.text.fields import Fields, LabelTable
 
+_TOTALS = ("total", "grand total", "sum", "all")
 ZEROS_QUESTION = (
     "has zeros off the diagonal and no inf; say whether 0 is an edge of weight 0 (--zeros edge) "
     "or no edge (--zeros missing)"
@@ -112,6 +113,10 @@ class LabelledMatrix(EdgeSource):
             self.warnings.append(
                 f"{one_sided[0]!r} labels a row or a column, but not both; correct it if it is "
                 "misspelled, a total, or if the file was cut short"
+            )
+        if rows[-1] == columns[-1] and rows[-1].lower() in _TOTALS:
+            self.warnings.append(
+                f"{rows[-1]!r} is read as a vertex; if its row and column are sums, leave them out"
             )
         if self.options.format_named and not has_numeric_labels(self._found):
             numbers = {label: str(i) for i, label in enumerate(dict.fromkeys([*rows, *columns]))}
