@@ -8,6 +8,7 @@ from support import run, write
 MATRICES = {
     "pandas": (",A,B,C\nA,0,1,9\nB,9,0,2\nC,9,9,0\n", "A", "C"),
     "columns in another order": (",C,A,B\nA,9.0,inf,1.0\nB,2.0,1.0,inf\nC,inf,9.0,2.0\n", "A", "C"),
+    "a header in capitals": (",ASH,ELM,OAK\nAsh,0,1,9\nElm,9,0,2\nOak,9,9,0\n", "Ash", "Oak"),
     "numeric zones": (",101,102,103\n101,0,1,9\n102,9,0,2\n103,9,9,0\n", "101", "103"),
     "zones from 1": (",1,2,3\n1,0,1,9\n2,9,0,2\n3,9,9,0\n", "1", "3"),
     "a named corner": ("origin;7;8;9\n7;0;1,0;9\n8;9;0;2\n9;9;9;0\n", "7", "9"),
@@ -45,6 +46,11 @@ def test_zeros_and_empty_cells_are_never_guessed():
     run("apsp", "gaps.csv").assert_refused("line 2", "column 4", "--no-edge empty")
     assert run("apsp", "gaps.csv", "--no-edge", "empty").distances["A", "C"] == "3"
     assert run("triangles", "gaps.csv", "--no-edge", "empty").rows == [["triangles", "0"]]
+
+
+def test_a_bad_cell_does_not_make_a_matrix_an_edge_list():
+    write("bad.csv", ",A,B,C\nA,0,about 1,9\nB,9,0,2\nC,9,9,0\n")
+    run("apsp", "bad.csv").assert_refused("line 2", "column 3", "'about 1' is not a number")
 
 
 def test_a_label_on_one_side_only_draws_a_warning():

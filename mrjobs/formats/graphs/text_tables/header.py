@@ -228,8 +228,9 @@ def _aligned(
         names[0] = names[0].lstrip("~ ")
         if not names[0] and len(names) > 2:
             del names[0]
-    if names[0]:
-        names = [""] * _empty_margin(below) + names
+    margin = _empty_margin(below)
+    if names[0] and any(start.cell_count(row) >= margin + len(names) for row in below):
+        names = [""] * margin + names
     header = Header(number, names, written)
     if not below:
         return header

@@ -75,7 +75,8 @@ class LabelledMatrix(EdgeSource):
         yield from self.batches(labels, entries)
         is_open = self._zeros is None and self.options.no_edge is None
         if is_open and self._has_zeros and not self._has_infinity:
-            raise self.error(ZEROS_QUESTION)
+            # A misspelled label moves a zero off the diagonal, so any warning may be the cause.
+            raise self.error("; also, ".join([ZEROS_QUESTION, *self.warnings]))
 
     def _tables(self, entries: int) -> Iterator[Table]:
         found = self._found

@@ -1,6 +1,7 @@
 """Whether a table in text is an adjacency matrix with labels, and where those labels are."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -52,7 +53,9 @@ def find_matrix_labels(file: InputFile, options: EdgeOptions) -> MatrixLabels | 
     rows = [(fields + [""] * len(header))[: len(columns) + 1] for _, fields in below]
     row_labels = [row[0] for row in rows]
     cells = [row[1:] for row in rows]
-    if not _are_entries(cells, start.dialect) or not all(columns):
+    # A few bad cells must not turn a matrix into an edge list; they are refused when read.
+    written_cells = [fields[1:] for _, fields in below]
+    if _share_of_entries(written_cells, start.dialect) <= 0.5 or not all(columns):
         return None
     has_corner = lacks_corner or not header[0]
     # An edge list's first rows, or its counts, can pass for a tiny matrix with numbers as labels.
@@ -71,20 +74,22 @@ def find_matrix_labels(file: InputFile, options: EdgeOptions) -> MatrixLabels | 
         has_labels_on_one_side = is_numbered or are_stock_names(columns)
         if has_labels_on_one_side and _is_square_matrix(file, line, columns, cells, options):
             return MatrixLabels(start.dialect, line, columns, True, True, True)
-    elif _are_entries(rows, start.dialect) and _is_square_matrix(file, line, header, rows, options):
+        return None
+    has_only_entries = _share_of_entries(rows, start.dialect) == 1
+    if has_only_entries and _is_square_matrix(file, line, header, rows, options):
         return MatrixLabels(start.dialect, line, header, False, True, True)
     return None
 
 
 def label_key(label: str) -> str:
-    """Return what a label has in common with the ways in which R and pandas respell it.
+    """Return what a label has in common with the ways in which a header may respell it.
 
     R puts X before a column's name if it starts with a digit, and points for blanks and signs.
     """
     label = re.sub(r"^X(?=[0-9])", "", label)
     if re.fullmatch(r"[0-9]+\.0", label):
         return label.removesuffix(".0")
-    return re.sub(r"\W", ".", label)
+    return re.sub(r"\W", ".", unicodedata.normalize("NFC", label).casefold())
 
 
 def _starts_with_entries(file: InputFile) -> bool:
@@ -99,11 +104,11 @@ def _starts_with_entries(file: InputFile) -> bool:
     return is_numeric and len(first) == len(second) and not are_stock_names(first)
 
 
-def _are_entries(rows: Sequence[Sequence[str]], dialect: Dialect) -> bool:
-    cells = (text for row in rows for text in row[:_CELLS_CHECKED])
-    return all(
-        text in EMPTY_CELLS or text == "-" or is_number(dialect.number(text)) for text in cells
-    )
+def _share_of_entries(rows: Sequence[Sequence[str]], dialect: Dialect) -> float:
+    """Return the share of some cells that are numbers or empty."""
+    cells = [text for row in rows for text in row[:_CELLS_CHECKED]]
+    entries = [x for x in cells if x in EMPTY_CELLS or x == "-" or is_number(dialect.number(x))]
+    return len(entries) / max(1, len(cells))
 
 
 def _share_labels(row_labels: Sequence[str], columns: Sequence[str]) -> bool:
