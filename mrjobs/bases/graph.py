@@ -109,7 +109,7 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
     def _reader(self) -> GraphReader:
         """In a launcher that goes on to run the plan, it keeps the edges that it parses."""
         keeps_edges = not (self._is_adopted or self.options.plan)
-        parsed = ParsedEdges(self.settings.local_tmp_dir) if keeps_edges else None
+        parsed = ParsedEdges(self.settings.made_tmp_dir()) if keeps_edges else None
         source = self.spec.inputs[0]
         return GraphReader(source, self.graph_options, self.spec.budget.entries_read, parsed)
 

@@ -244,7 +244,7 @@ class Job(TaskSide, Generic[Survey, Problem, Plan]):
 
     def _scratch(self) -> Path:
         """Make a folder that lasts as long as the job."""
-        folder = tempfile.mkdtemp(prefix="mrjobs-", dir=self.settings.local_tmp_dir)
+        folder = tempfile.mkdtemp(prefix="mrjobs-", dir=self.settings.made_tmp_dir())
         weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
         return Path(folder)
 

@@ -69,6 +69,12 @@ class Settings:
         """Return the folder for temporary files, if the user has named one."""
         return self._values["local_tmp_dir"] or None
 
+    def made_tmp_dir(self) -> str | None:
+        """Return --local-tmp-dir, which is made if it does not exist, as mrjob would make it."""
+        if self.local_tmp_dir:
+            os.makedirs(self.local_tmp_dir, exist_ok=True)
+        return self.local_tmp_dir
+
     @property
     def cores(self) -> int:
         """Return how many of this machine's cores a run may use."""

@@ -81,7 +81,7 @@ class GraphReader:
         Unless this reader's survey has kept them, the file is parsed as a survey parses it, so
         that its labels get the numbers which `numbering` turns into vertices.
         """
-        batches = self.parsed.of(file) if self.parsed else None
+        batches = self.parsed.take(file) if self.parsed else None
         if batches is None:
             batches = self._parse(self._open(file, self._format(file)), LabelTable())
         for edges in batches:

@@ -40,10 +40,15 @@ class ParsedEdges:
             yield edges
         self._batches[file.name, file.size] = kept
 
-    def of(self, file: InputFile) -> Iterator[Edges] | None:
-        """Return the edges of a file, or None if they were not kept."""
-        batches = self._batches.get((file.name, file.size))
-        return None if batches is None else map(self._read, batches)
+    def take(self, file: InputFile) -> Iterator[Edges] | None:
+        """Return the edges of a file and forget them, or return None if they are not kept."""
+        batches = self._batches.pop((file.name, file.size), None)
+        return None if batches is None else self._read_and_free(batches)
+
+    def _read_and_free(self, batches: list[_Batch]) -> Iterator[Edges]:
+        yield from map(self._read, batches)
+        if not self._batches:
+            self._spool.truncate(0)
 
     def _write(self, edges: Edges) -> _Batch:
         offset = self._spool.seek(0, 2)
