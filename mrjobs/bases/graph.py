@@ -1,7 +1,8 @@
 """The base of the jobs whose input is a graph."""
 
+import logging
 from argparse import ArgumentTypeError, BooleanOptionalAction
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Protocol, TypeVar
 
@@ -22,6 +23,8 @@ from mrjobs.planning.budget import Budget
 from mrjobs.planning.graphs.edges import SENT_BYTES, EdgePlan, chunk_length
 from mrjobs.planning.graphs.squaring import rounding_error
 
+log = logging.getLogger("mrjobs")
+
 
 class GraphPlan(Protocol):
     """The plan of every job on a graph holds what the survey found."""
@@ -40,8 +43,6 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
 
     OPERANDS = ("GRAPH",)
     SURVEY = GraphFileSurvey
-
-    _warnings: Sequence[str] = ()  # of the survey, which a resumed run does not repeat
 
     def add_options(self) -> None:
         """Add the options that say how a graph is read."""
@@ -124,11 +125,9 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
     def problem(self, surveys: list[list[GraphFileSurvey]]) -> Graph:
         graph = self._reader.merge(surveys[0])
         self._keep_numberings(graph, surveys[0])
-        self._warnings = graph.warnings
+        for warning in graph.warnings:
+            log.warning("warning: %s", warning)
         return graph
-
-    def input_warnings(self) -> list[str]:
-        return list(self._warnings)
 
     def problem_of_size(self, size: int, entries: int | None) -> Graph:
         return Graph.typical(size, entries or size * size, self.graph_options)

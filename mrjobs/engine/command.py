@@ -82,8 +82,7 @@ def _print_plan(job: CommandJob) -> None:
         job.stdout.write(json.dumps(reporting.plan_document(job), indent=2).encode() + b"\n")
     else:
         job.stdout.write(reporting.plan_text(job).encode())
-    for warning in job.input_warnings():
-        log.warning("warning: %s", warning)
+    job.show_input_warnings()
     if refusal := reporting.refusal(job):
         log.warning("warning: %s", refusal)
 

@@ -1,6 +1,7 @@
 """The base of every job: survey the files, plan, tile them, and list the rounds."""
 
 import inspect
+import logging
 import shutil
 import sys
 import tempfile
@@ -16,7 +17,7 @@ import numpy as np
 from mrjob.util import to_lines
 
 from mrjobs.engine.command import run_command
-from mrjobs.engine.launch.intake import Intake
+from mrjobs.engine.launch.intake import Intake, warnings_withheld
 from mrjobs.engine.launch.settings import Settings
 from mrjobs.engine.options import add_shared_options, format_help
 from mrjobs.engine.runners import runner_class
@@ -24,7 +25,7 @@ from mrjobs.engine.steps.round import Round, Step
 from mrjobs.engine.steps.schedule import Loop, Schedule
 from mrjobs.engine.steps.spec import RunSpec
 from mrjobs.engine.steps.task_side import TaskSide
-from mrjobs.errors import InputError
+from mrjobs.errors import InputError, MRJobsError
 from mrjobs.formats.parsing.files import Input, InputFile, find_input
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.results.answer import AnswerLine, whole_answer
@@ -34,6 +35,8 @@ from mrjobs.formats.results.text_output import parse_line
 from mrjobs.formats.storage.stores import Storage
 from mrjobs.kernels.arrays import Array
 from mrjobs.planning.budget import Budget
+
+log = logging.getLogger("mrjobs")
 
 Survey = TypeVar("Survey")
 Problem = TypeVar("Problem")
@@ -60,6 +63,7 @@ class Job(TaskSide, Generic[Survey, Problem, Plan]):
     options: Namespace
     arg_parser: Any
     _problem: Problem  # only in the launcher
+    _input_warnings: Sequence[str] = ()
     _is_adopted = False
 
     def add_options(self) -> None:
@@ -84,10 +88,6 @@ class Job(TaskSide, Generic[Survey, Problem, Plan]):
     def describe_input(self) -> str:
         """Return one line that says what was understood of the input."""
         raise NotImplementedError
-
-    def input_warnings(self) -> list[str]:
-        """Return the doubts about the input, which are shown after the line that describes it."""
-        return []
 
     def describe_algorithm(self) -> str:
         """Return one line that says what the plan will do."""
@@ -156,8 +156,18 @@ class Job(TaskSide, Generic[Survey, Problem, Plan]):
 
     def plan_from(self, scan_output: Path | None) -> None:
         """Survey the files that the scan has not, and plan."""
-        self._problem = self.problem(self.intake.surveys(scan_output))
-        self.replan(self.spec.budget)
+        try:
+            with warnings_withheld() as self._input_warnings:
+                self._problem = self.problem(self.intake.surveys(scan_output))
+            self.replan(self.spec.budget)
+        except MRJobsError:
+            self.show_input_warnings()  # they may explain the error
+            raise
+
+    def show_input_warnings(self) -> None:
+        """Log the doubts about the input, which wait for the line that describes it."""
+        for warning in self._input_warnings:
+            log.warning("%s", warning)
 
     def assume(self, size: int, entries: int | None = None) -> None:
         """Take a typical problem in place of input, for `replan`."""

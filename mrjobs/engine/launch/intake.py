@@ -128,7 +128,7 @@ class Intake:
 
     def _survey_remote(self, packet: Packet) -> Iterator[Packet]:
         outcome: dict[str, Any]
-        with _warnings_withheld() as warnings:
+        with warnings_withheld() as warnings:
             try:
                 outcome = {"survey": asdict(self._survey(tuple(packet.fields["place"])))}
             except InputError as error:  # failing would only make the cluster try again
@@ -159,8 +159,8 @@ class Intake:
 
 
 @contextmanager
-def _warnings_withheld() -> Iterator[list[str]]:
-    """Collect the warnings that readers log, in place of showing them where no user looks."""
+def warnings_withheld() -> Iterator[list[str]]:
+    """Collect the warnings that readers log, to be shown at a better time or place."""
     warnings: list[str] = []
 
     def withhold(record: logging.LogRecord) -> bool:

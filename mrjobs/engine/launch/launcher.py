@@ -182,8 +182,7 @@ class Launcher(MRJobRunner):
             with self._run_steps(_SURVEY).opened(self._local_folder / "surveys") as surveys:
                 job.plan_from(surveys)
         log.info("%s", job.describe_input())
-        for warning in job.input_warnings():
-            log.warning("warning: %s", warning)
+        job.show_input_warnings()
         if not resumed and not job.options.force:
             refusal = reporting.refusal(job)
             if refusal:
