@@ -17,7 +17,7 @@ from fractions import Fraction
 from importlib import import_module
 from typing import Any
 
-from mrjobs.__main__ import JOBS
+from mrjobs.__main__ import JOBS, job_name
 from mrjobs.common.wording import count_of
 from mrjobs.engine.job import AnyJob
 from mrjobs.engine.launch import reporting
@@ -57,7 +57,7 @@ def _parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    parser.add_argument("job", choices=JOBS, metavar="JOB")
+    parser.add_argument("job", type=job_name, choices=JOBS, metavar="JOB")
     parser.add_argument(
         "--size",
         type=_count,
