@@ -125,6 +125,14 @@ class Job(TaskSide, Generic[Survey, Problem, Plan]):
         manifest = self.manifest()
         return manifest.rows * manifest.columns * np.dtype(manifest.dtype or "float32").itemsize
 
+    def describe_figures(self) -> str:
+        """Return a sentence, without its full stop, that says how far a refusal's figures hold."""
+        return "Its figures are what this input takes at most"
+
+    def smaller_request(self) -> str | None:
+        """Return the advice by which a refused job would have less to do, if there is any."""
+        return None
+
     def saved_suffixes(self) -> Sequence[str]:
         """Return the suffixes of the files that `--save` can write for this job."""
         return SUFFIXES[self.RESULT_KIND]

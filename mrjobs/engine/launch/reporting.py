@@ -46,6 +46,10 @@ class PlannedJob(Protocol):
 
     def result_bytes(self) -> int: ...
 
+    def describe_figures(self) -> str: ...
+
+    def smaller_request(self) -> str | None: ...
+
     def replan(self, budget: Budget) -> None: ...
 
     def adopt_plan(self, plan: Any, budget: Budget) -> None: ...
@@ -107,15 +111,25 @@ def refusal(job: PlannedJob) -> str | None:
     reason = _misfit(job, room)
     if reason is None:
         return None
-    remedy = "use a cluster (-r)" if room.memory_bytes else "ask for less"
-    if room.folder and room.folder in reason:
-        remedy = f"name a larger disk with {job.settings.folder_option}, or {remedy}"
-    if memory := _memory_that_fits(job, room):
-        remedy = f"--memory {format_size(memory)} fits"
+    remedy = _remedy(job, room, reason)
     return (
-        f"the plan does not fit: {reason}; {remedy}. Its figures are for dense input; "
+        f"the plan does not fit: {reason}; {remedy}. {job.describe_figures()}; "
         "--force runs it anyway"
     )
+
+
+def _remedy(job: PlannedJob, room: Room, reason: str) -> str:
+    """Name a `--memory` that fits, or else the other ways to run the job."""
+    if memory := _memory_that_fits(job, room):
+        return f"--memory {format_size(memory)} fits"
+    remedies = []
+    if smaller_request := job.smaller_request():
+        remedies.append(smaller_request)
+    if room.folder and room.folder in reason:
+        remedies.append(f"name a larger disk with {job.settings.folder_option}")
+    if room.memory_bytes:
+        remedies.append("use a cluster (-r)")
+    return ", or ".join(remedies) or "ask for less"
 
 
 def _misfit(job: PlannedJob, room: Room) -> str | None:
