@@ -18,7 +18,7 @@ from mrjobs.formats.parsing.files import Input, InputFile
 from mrjobs.formats.parsing.text import Parse
 from mrjobs.formats.records.packets import ARRAY_FOLDER, read_part
 from mrjobs.formats.results.manifest import INDICES, MATRIX, MINPLUS_MATRIX, Manifest
-from mrjobs.formats.results.result import damage_reported, stored_values
+from mrjobs.formats.results.result import damage_reported, stored_patches
 from mrjobs.formats.values.entries import minplus_entries, refuse_any, ring_entries
 from mrjobs.formats.values.numbers import NumberFormat, ValueRange, parse_numbers, to_floats
 from mrjobs.formats.values.ring_numbers import (
@@ -160,7 +160,7 @@ class MatrixReader:
         stored = self.source.manifest
         if stored is None:
             return False
-        return (stored.kind == MINPLUS_MATRIX) != (self.kind == MINPLUS_MATRIX)
+        return stored.is_minplus != (self.kind == MINPLUS_MATRIX)
 
     @property
     def _gap_value(self) -> float:
@@ -218,18 +218,14 @@ class MatrixReader:
     def _read_stored(self, file: InputFile, stored: Manifest, entries: int) -> Iterator[Patch]:
         """Yield the rectangles in one part of a result, a strip at a time."""
         path = Path(file.location)
-        is_read_as_ring = stored.kind == MINPLUS_MATRIX and self.kind == MATRIX
+        is_read_as_ring = stored.is_minplus and self.kind == MATRIX
         with damage_reported(file.name):
             for packet in read_part(path, path.parent / ARRAY_FOLDER):
                 if packet.name == INDICES:
                     continue
-                height, width = packet.arrays[0].shape[-2:]
-                strip_height = max(1, entries // width)
-                for top in range(0, height, strip_height):
-                    values = stored_values(stored, packet, slice(top, top + strip_height))
-                    if is_read_as_ring and (values == INTEGER_INFINITY).any():
-                        values = to_floats(values, "float64")
-                    patch = Patch(packet.fields["row"] + top, packet.fields["column"], values)
+                for patch in stored_patches(stored, packet, entries, fills_in=is_read_as_ring):
+                    if is_read_as_ring and (patch.values == INTEGER_INFINITY).any():
+                        patch = replace(patch, values=to_floats(patch.values, "float64"))
                     if stored.length is None:
                         yield patch
                     else:

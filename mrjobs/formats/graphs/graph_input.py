@@ -30,7 +30,7 @@ class GraphOptions:
 
     def leaves_zeros_open(self, source: Input) -> bool:
         """Tell whether neither the user nor a stored result says what a matrix's 0 means."""
-        is_minplus_result = source.manifest is not None and source.manifest.kind == MINPLUS_MATRIX
+        is_minplus_result = source.manifest is not None and source.manifest.is_minplus
         return self.zeros is None and not is_minplus_result
 
 

@@ -14,11 +14,13 @@ FORMAT_VERSION = 1
 
 # A matrix is stored as rectangles that do not overlap. What none covers is inf, or 0.
 MINPLUS_MATRIX = "minplus-matrix"
+# This (min,+) matrix has sparse rectangles. Release 0.1.0 refuses the kind, which it does not know.
+SPARSE_MINPLUS_MATRIX = "sparse-minplus-matrix"
 MATRIX = "matrix"
 SIGNAL = "signal"  # a vector of complex samples
 FACTORS = "lu-factors"  # L below the diagonal, U on and above it; its indices are the rows' order
 ANSWER = "answer"
-_KINDS = (MINPLUS_MATRIX, MATRIX, SIGNAL, FACTORS, ANSWER)
+_KINDS = (MINPLUS_MATRIX, SPARSE_MINPLUS_MATRIX, MATRIX, SIGNAL, FACTORS, ANSWER)
 
 # Records of this name make up a second matrix, of integers, with the same rows.
 INDICES = "indices"
@@ -31,7 +33,7 @@ class Manifest:
     kind: str
     rows: int = 0
     columns: int = 0
-    numbers: NumberFormat = field(default_factory=NumberFormat)  # of a MINPLUS_MATRIX
+    numbers: NumberFormat = field(default_factory=NumberFormat)  # of a (min,+) matrix
     vertices: list[str] | None = None  # a graph's labels, in row order
     dtype: str | None = None  # of a MATRIX
     files: dict[str, int] = field(default_factory=dict)  # size of every part and array file
@@ -48,6 +50,11 @@ class Manifest:
         if self.length is None:
             return self.rows, self.columns
         return self.length, 1
+
+    @property
+    def is_minplus(self) -> bool:
+        """Tell whether this is a (min,+) matrix, whose absent entries are inf."""
+        return self.kind in (MINPLUS_MATRIX, SPARSE_MINPLUS_MATRIX)
 
     def write(self, path: Path) -> None:
         """Write the manifest as JSON, with the version of its format."""

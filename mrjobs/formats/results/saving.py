@@ -1,6 +1,7 @@
 """`--save`: a result as one file, which appears whole or not at all."""
 
 import os
+import shutil
 import zipfile
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, suppress
@@ -12,6 +13,7 @@ import numpy as np
 
 from mrjobs.errors import InputError
 from mrjobs.formats.results.answer import Answer
+from mrjobs.formats.results.compressed_rows import check_sparse_dtype, write_npz
 from mrjobs.formats.results.manifest import ANSWER, FACTORS, MATRIX, MINPLUS_MATRIX, SIGNAL
 from mrjobs.formats.results.result import Result
 from mrjobs.formats.results.text_output import (
@@ -36,18 +38,22 @@ SUFFIXES = {
     ANSWER: tuple(_SEPARATORS),
     FACTORS: (".npz", *_SEPARATORS),
     MATRIX: _MATRIX_SUFFIXES,
-    MINPLUS_MATRIX: _MATRIX_SUFFIXES,
+    MINPLUS_MATRIX: (*_MATRIX_SUFFIXES, ".npz"),
     SIGNAL: _MATRIX_SUFFIXES,
 }
 _WINDOWS_A_CALL = 8
 _MOST_WRITERS = 4
+_MTX_BYTES_OF_INFINITY = 4  # with its line feed
 
 
 def check_destination(name: str | None, dtype: str | None, suffixes: Sequence[str]) -> None:
     """Refuse, before any work, what `save` could not write."""
     suffix = Path(name or "").suffix.lower()
-    if dtype and suffix not in _TYPED_SUFFIXES:
-        raise InputError("--dtype needs --save with a .npy or .mtx file")
+    is_sparse_matrix = suffix == ".npz" and suffixes == SUFFIXES[MINPLUS_MATRIX]
+    if is_sparse_matrix:
+        check_sparse_dtype(dtype)
+    elif dtype and suffix not in _TYPED_SUFFIXES:
+        raise InputError("--dtype needs --save with a .npy or .mtx file, or a .npz of distances")
     if name is None:
         return
     if is_remote(name):
@@ -67,15 +73,31 @@ def save(result: Result | Answer, name: str, dtype: str | None) -> None:
             if titles := column_titles(result.manifest):
                 file.write(f"{_SEPARATORS[suffix].join(titles)}\n".encode())
             file.writelines(result_lines(result, _SEPARATORS[suffix], for_spreadsheet=True))
-        elif suffix == ".npz":
+        elif result.manifest.kind == FACTORS:
             _write_factors(file, result)
         else:
-            write = _write_npy if suffix == ".npy" else _write_mtx
-            write(file, result, dtype or result.manifest.dtype or "float64")
+            dtype = dtype or result.manifest.dtype or "float64"
+            if result.is_sparse and suffix in _TYPED_SUFFIXES:
+                _check_room_for_every_entry(result, name, dtype)
+            write = {".npy": _write_npy, ".mtx": _write_mtx, ".npz": write_npz}[suffix]
+            write(file, result, dtype)
             file.flush()
             _replace_labels(
                 name, vertices=result.manifest.vertices, targets=result.manifest.targets
             )
+
+
+def _check_room_for_every_entry(result: Result, name: str, dtype: str) -> None:
+    """Refuse to fill a disk with a sparse result's infinite entries, which no plan has priced."""
+    path = Path(name).resolve()
+    is_text = Path(name).suffix.lower() == ".mtx"
+    entry_bytes = _MTX_BYTES_OF_INFINITY if is_text else np.dtype(dtype).itemsize
+    rows, columns = result.manifest.shape
+    if rows * columns * entry_bytes > shutil.disk_usage(path.parent).free:
+        raise InputError(
+            f"--save {name}: the disk has no room for all {rows} x {columns} entries; a .npz file "
+            f"holds only the {result.row_starts[-1]} that are finite"
+        )
 
 
 def _replace_labels(name: str, **sides: list[str] | None) -> None:

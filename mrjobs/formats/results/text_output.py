@@ -1,13 +1,14 @@
 """A result as lines of text."""
 
 import csv
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from mrjobs.formats.results.manifest import ANSWER, FACTORS, SIGNAL, Manifest
 from mrjobs.formats.results.result import Result
+from mrjobs.formats.results.sparse import Entries
 from mrjobs.formats.values.formatting import format_label, format_number
 from mrjobs.formats.values.numbers import is_integer
 from mrjobs.kernels import native
@@ -18,6 +19,10 @@ from mrjobs.kernels.text import printing
 
 _ENTRIES_FORMATTED = 2**14
 _LINES_OF_ONE_LABEL = ("center", "from", "to")
+
+_Predecessors = Sequence[int] | Mapping[int, int]  # by vertex
+# One source's columns that have a distance, those distances as text, and the predecessors.
+_Tree = tuple[Array, Array, _Predecessors]
 
 
 def column_titles(manifest: Manifest) -> Sequence[str]:
@@ -111,9 +116,23 @@ def _distance_lines(result: Result, separator: str, for_spreadsheet: bool) -> It
     """Yield `source target distance` for each pair that a path joins."""
     vertices = result.manifest.vertices or []
     sources = _label_fields(vertices, separator, for_spreadsheet)
-    targets = _label_fields(result.manifest.targets or vertices, separator, for_spreadsheet)
     packed_sources = printing.PackedLabels(sources)
-    packed_targets = printing.PackedLabels(targets)
+    targets = sources
+    packed_targets = packed_sources
+    if result.manifest.targets:
+        targets = _label_fields(result.manifest.targets, separator, for_spreadsheet)
+        packed_targets = printing.PackedLabels(targets)
+
+    if result.is_sparse:
+        for entries in result.finite_entries():
+            for start in range(0, len(entries), _ENTRIES_FORMATTED):
+                run = entries[start : start + _ENTRIES_FORMATTED]
+                if _can_print_in_c(run.values):
+                    places = run.rows, run.columns
+                    yield printing.listed(run.values, places, packed_sources, packed_targets)
+                else:
+                    yield _entry_lines(run, sources, targets)
+        return
     for top, strip in result.strips():
         for chosen_rows in row_strips(strip, _ENTRIES_FORMATTED):
             values = strip[chosen_rows]
@@ -122,9 +141,15 @@ def _distance_lines(result: Result, separator: str, for_spreadsheet: bool) -> It
                 yield printing.triples(values, first_row, packed_sources, packed_targets)
                 continue
             rows, columns = np.nonzero(_is_finite(values))
-            distances = _texts(values[rows, columns], "\n")
-            fields = np.stack([sources[first_row + rows], targets[columns], distances], 1)
-            yield "".join(fields.ravel().tolist()).encode()
+            finite = Entries(first_row + rows, columns, values[rows, columns])
+            yield _entry_lines(finite, sources, targets)
+
+
+def _entry_lines(entries: Entries, sources: Array, targets: Array) -> bytes:
+    """Return a line for each entry, given the fields of all the labels: the twin of the C."""
+    distances = _texts(entries.values, "\n")
+    fields = np.stack([sources[entries.rows], targets[entries.columns], distances], 1)
+    return "".join(fields.ravel().tolist()).encode()
 
 
 def _path_lines(result: Result, separator: str, for_spreadsheet: bool) -> Iterator[bytes]:
@@ -134,17 +159,39 @@ def _path_lines(result: Result, separator: str, for_spreadsheet: bool) -> Iterat
     vertex_of = {label: vertex for vertex, label in enumerate(manifest.path_vertices)}
     labels = [format_label(label, separator, for_spreadsheet) for label in manifest.path_vertices]
     targets = [vertex_of[label] for label in manifest.targets or manifest.vertices]
+    trees = _sparse_trees(result) if result.is_sparse else _dense_trees(result)
+    for columns, texts, predecessors in trees:
+        for column, text in zip(columns.tolist(), texts, strict=True):
+            path = _path_to(targets[column], predecessors, labels)
+            yield f"{separator.join([path[0], path[-1], text, *path])}\n".encode()
+
+
+def _dense_trees(result: Result) -> Iterator[_Tree]:
+    """Yield the tree of each row of a result that is stored as whole rectangles."""
+    vertex_count = result.indices.manifest.columns
     for top, strip in result.strips():
         for row, distances in enumerate(strip, top):
-            predecessors = result.indices.read(Window(row, 0, 1, len(labels)))[0].tolist()
-            source = labels[vertex_of[manifest.vertices[row]]]
+            predecessors = result.indices.read(Window(row, 0, 1, vertex_count))[0].tolist()
             columns = np.flatnonzero(_is_finite(distances))
-            for column, text in zip(columns.tolist(), _texts(distances[columns], ""), strict=True):
-                path = _path_to(targets[column], predecessors, labels)
-                yield f"{separator.join([source, path[-1], text, *path])}\n".encode()
+            yield columns, _texts(distances[columns], ""), predecessors
 
 
-def _path_to(target: int, predecessors: list[int], labels: list[str]) -> list[str]:
+def _sparse_trees(result: Result) -> Iterator[_Tree]:
+    """Yield the tree of each row that has an entry. It has a predecessor for each, and more."""
+    tree_starts = result.indices.row_starts
+    for top, bottom in result.indices.sparse_strips():
+        distances = result.listed_entries(top, bottom)
+        texts = _texts(distances.values, "")
+        trees = result.indices.listed_entries(top, bottom)
+        starts_in_strip = tree_starts[top : bottom + 1] - tree_starts[top]
+        rows, starts, counts = np.unique(distances.rows, return_index=True, return_counts=True)
+        for row, start, stop in zip(rows - top, starts, starts + counts, strict=True):
+            tree = trees[starts_in_strip[row] : starts_in_strip[row + 1]]
+            predecessors = dict(zip(tree.columns.tolist(), tree.values.tolist(), strict=True))
+            yield distances.columns[start:stop], texts[start:stop], predecessors
+
+
+def _path_to(target: int, predecessors: _Predecessors, labels: list[str]) -> list[str]:
     """Return the labels along a path, from its source to `target`."""
     path = []
     vertex = target

@@ -54,6 +54,22 @@ def triples(values: Array, top: int, sources: PackedLabels, targets: PackedLabel
     return text[:size].tobytes()
 
 
+def listed(
+    values: Array, places: tuple[Array, Array], sources: PackedLabels, targets: PackedLabels
+) -> bytes:
+    """Print the lines of `triples` for a list of entries, given their rows and their columns."""
+    rows, columns = (np.ascontiguousarray(numbers, np.int64) for numbers in places)
+    source_bytes = int((sources.starts[rows + 1] - sources.starts[rows]).sum())
+    target_bytes = int((targets.starts[columns + 1] - targets.starts[columns]).sum())
+    number_bytes = len(values) * _MOST_BYTES_PER_NUMBER
+    text = np.empty(source_bytes + target_bytes + number_bytes + _COPIED_AT_ONCE, np.uint8)
+    numbers, is_float, _, count, unusual_texts = _numbers_for_c(values.reshape(1, -1))
+    entries = numbers, is_float, count, unusual_texts, rows, columns
+    labels = sources.text, sources.starts, targets.text, targets.starts
+    size = native.call("print_listed", *entries, *labels, text)
+    return text[:size].tobytes()
+
+
 def _numbers_for_c(values: Array) -> tuple[Array, bool, int, int, bytes]:
     """Return the arguments by which C takes a matrix: values, is_float, height, width, texts."""
     height, width = values.shape

@@ -171,3 +171,21 @@ int64_t mrjobs_print_triples(const void *values, int64_t is_float, int64_t heigh
         }
     return out - text;
 }
+
+/* Prints the same lines for a list of entries, each with its row and its column. */
+int64_t mrjobs_print_listed(const void *values, int64_t is_float, int64_t count,
+                            const char *unusual_texts, const int64_t *rows, const int64_t *columns,
+                            const char *sources, const int64_t *source_starts, const char *targets,
+                            const int64_t *target_starts, char *text)
+{
+    const int has_infinity = 1;
+    struct numbers numbers = {values, (int)is_float, has_infinity, unusual_texts};
+    char *out = text;
+    for (int64_t i = 0; i < count; i++) {
+        out = print_label(out, sources, source_starts, rows[i]);
+        out = print_label(out, targets, target_starts, columns[i]);
+        out = print_number(out, &numbers, i);
+        *out++ = '\n';
+    }
+    return out - text;
+}
