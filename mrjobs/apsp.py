@@ -5,18 +5,19 @@ from argparse import ArgumentTypeError
 from collections.abc import Sequence
 from fractions import Fraction
 
-from mrjobs.bases.distance import DistanceJob
+from mrjobs.bases.nearby import NearbyJob
 from mrjobs.engine.steps.round import Round
 from mrjobs.engine.steps.schedule import Loop
 from mrjobs.errors import InputError
 from mrjobs.formats.graphs.graph_input import Graph
 from mrjobs.formats.graphs.named.attributed import other_labels_option
-from mrjobs.formats.results.manifest import ANSWER, MINPLUS_MATRIX, Manifest
+from mrjobs.formats.results.manifest import ANSWER, MINPLUS_MATRIX, SPARSE_MINPLUS_MATRIX, Manifest
 from mrjobs.formats.results.saving import SUFFIXES
 from mrjobs.formats.values.numbers import NumberFormat, is_number
 from mrjobs.planning.graphs.distances import SEARCH, Query
 from mrjobs.rounds.graphs.paths import Paths
 from mrjobs.rounds.graphs.selection import Selection
+from mrjobs.rounds.nearby.search import NearbyRound
 
 __all__ = ["MRApsp"]
 
@@ -25,7 +26,7 @@ _LONGEST_EXPONENT = 4  # in characters; a longer one would make a huge exact fra
 _PREDECESSOR_BYTES = 4
 
 
-class MRApsp(DistanceJob):
+class MRApsp(NearbyJob):
     """The distance between every two vertices of a graph.
 
     GRAPH is an edge list (source target [weight]), an adjacency matrix, a file in one
@@ -69,6 +70,8 @@ class MRApsp(DistanceJob):
     def distance_rounds(self) -> list[Round | Loop]:
         """Compute the distances, and cut out what was asked for."""
         plan = self.plan.distances
+        if self.plan.nearby:
+            return [NearbyRound(plan, self.plan.nearby).round()]
         rounds = self.distances.rounds()
         if plan.algorithm == SEARCH:  # it emits only what was asked for
             return rounds
@@ -82,11 +85,18 @@ class MRApsp(DistanceJob):
 
     def result_bytes(self) -> int:
         plan = self.plan.distances
+        if self.plan.nearby:
+            return self.plan.nearby.result_bytes(plan)
         word_bytes = 1 if plan.is_unweighted else plan.word_bytes
         row_bytes = plan.target_count * word_bytes
         if plan.query.paths:
             row_bytes += plan.n * _PREDECESSOR_BYTES
         return plan.source_count * row_bytes
+
+    def smaller_request(self) -> str:
+        if self.options.max_distance is None:
+            return "ask for fewer distances with --sources or --max-distance"
+        return "ask for fewer distances with --sources or a lower --max-distance"
 
     def manifest(self) -> Manifest:
         """Describe the result: a row for each source, and a column for each target."""
@@ -95,7 +105,7 @@ class MRApsp(DistanceJob):
         rows = labels if query.sources is None else [labels[vertex] for vertex in query.sources]
         columns = labels if query.targets is None else [labels[vertex] for vertex in query.targets]
         return Manifest(
-            self.RESULT_KIND,
+            SPARSE_MINPLUS_MATRIX if self.plan.nearby else self.RESULT_KIND,
             len(rows),
             len(columns),
             self.plan.numbers,

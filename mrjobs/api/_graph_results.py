@@ -17,28 +17,33 @@ class Distances:
 
     Attributes:
         matrix: Entry `[i, j]` is the distance from `sources[i]` to `targets[j]`. Where there is no
-            path it is inf, or the largest value of an integer dtype.
+            path it is inf, or the largest value of an integer dtype. With `sparse=True` it is a
+            `scipy.sparse.csr_array`, which has no entry there, and an explicit one for each 0.
         sources: The vertices of the rows, in the graph's own order.
         targets: The vertices of the columns, in the graph's own order.
     """
 
-    matrix: NDArray[Any]
+    matrix: Any
     sources: list[Any]
     targets: list[Any]
     # With paths: every vertex, and for each source the number of the vertex before each, or -1.
     _vertices: list[Any] = field(repr=False)
-    _predecessors: NDArray[np.int64] | None = field(repr=False)
+    _predecessors: Any = field(repr=False)
     # The row numbers that may stand for a DataFrame's labels, each with its label.
     _aliases: dict[Hashable, Hashable] = field(default_factory=dict, repr=False)
 
     def distance(self, source: Hashable, target: Hashable) -> float:
-        """Return the entry of `matrix` for two vertices.
+        """Return the entry of `matrix` for two vertices, also where a sparse one has none.
 
         Raises:
             KeyError: `source` is not among the sources, or `target` not among the targets.
         """
         row = self._rows[self._vertex(source)]
         column = self._columns[self._vertex(target)]
+        if not isinstance(self.matrix, np.ndarray):
+            row_start, row_end = self.matrix.indptr[row : row + 2]
+            if column not in self.matrix.indices[row_start:row_end]:
+                return self._no_path
         value: float = self.matrix[row, column].item()
         return value
 
@@ -53,12 +58,13 @@ class Distances:
             raise InputError("paths were not asked for; call apsp with paths=True")
         if self.distance(source, target) == self._no_path:
             return None
-        predecessors = self._predecessors[self._rows[self._vertex(source)]]
-        backwards = []
+        row = self._rows[self._vertex(source)]
+        source_number = self._vertex_numbers[self._vertex(source)]
         number = self._vertex_numbers[self._vertex(target)]
-        while number >= 0:
+        backwards = [self._vertices[number]]
+        while number != source_number:
+            number = self._predecessors[row, number]
             backwards.append(self._vertices[number])
-            number = predecessors[number]
         return backwards[::-1]
 
     def _vertex(self, given: Hashable) -> Hashable:
@@ -68,7 +74,7 @@ class Distances:
     def _no_path(self) -> float:
         if self.matrix.dtype.kind == "f":
             return np.inf
-        return np.iinfo(self.matrix.dtype).max
+        return int(np.iinfo(self.matrix.dtype).max)
 
     @cached_property
     def _rows(self) -> dict[Hashable, int]:

@@ -1,6 +1,6 @@
 """The functions on graphs."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -13,6 +13,8 @@ from mrjobs.center import MRCenter
 from mrjobs.diameter import MRDiameter
 from mrjobs.engine.calling import whole
 from mrjobs.engine.job import AnyJob
+from mrjobs.formats.results.compressed_rows import as_csr_array, check_sparse_dtype
+from mrjobs.formats.results.result import Result
 from mrjobs.negative_cycle import MRNegativeCycle
 from mrjobs.negative_triangle import MRNegativeTriangle
 from mrjobs.triangles import MRTriangles
@@ -34,6 +36,7 @@ def apsp(
     paths: bool = False,
     algorithm: Algorithm = "auto",
     dtype: str = "float64",
+    sparse: bool = False,
     **run: "Unpack[GraphOptions]",
 ) -> Distances:
     """Find the shortest distances between all pairs of vertices, or between some.
@@ -46,6 +49,8 @@ def apsp(
         paths: Whether to keep what `Distances.path` needs.
         algorithm: The method. "auto" takes the one that its plan expects to be fastest.
         dtype: The type of the matrix. In an integer type, the largest value stands for no path.
+        sparse: Whether the matrix is a `scipy.sparse.csr_array` of only the pairs that a path
+            joins. With `max_distance`, its memory then follows the pairs that are found.
         **run: The keywords of `GraphOptions`.
 
     Returns:
@@ -65,6 +70,10 @@ def apsp(
         >>> found.path("Cedar", "Ash")
         ['Cedar', 'Birch', 'Ash']
     """
+    read: Callable[[Result, str], Any] = whole
+    if sparse:
+        check_sparse_dtype(dtype)
+        read = as_csr_array
     operand = GraphOperand(graph, run)
     with operand.call(
         MRApsp,
@@ -76,11 +85,11 @@ def apsp(
     ) as result:
         manifest = result.manifest
         return Distances(
-            matrix=whole(result, dtype),
+            matrix=read(result, dtype),
             sources=operand.vertices(manifest.vertices),
             targets=operand.vertices(manifest.targets or manifest.vertices),
             _vertices=operand.vertices(manifest.path_vertices or ()),
-            _predecessors=whole(result.indices) if paths else None,
+            _predecessors=read(result.indices, "int64") if paths else None,
             _aliases=operand.aliases,
         )
 

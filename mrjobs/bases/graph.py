@@ -137,8 +137,7 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
     ) -> Iterator[Patch]:
         """Yield the edges of the `index`-th file, as patches of the adjacency matrix."""
         if lists_edges(graph.formats[index]):
-            [numbering] = self.tiling_aids(0, index)
-            return self._reader.listed_patches(file, numbering)
+            return self._reader.listed_patches(file, self._numbering(graph, index))
         return self._reader.matrix_patches(graph, index, file, grid)
 
     def tiling_aids(self, operand: int, index: int) -> tuple[Array, ...]:
@@ -146,9 +145,12 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
         graph = self.plan.graph
         if not lists_edges(graph.formats[index]):
             return ()
+        return (self._numbering(graph, index),)
+
+    def _numbering(self, graph: Graph, index: int) -> Array:
         if index not in self._numberings:  # the plan came from a checkpoint, not from a survey
             self._keep_numberings(graph, self.intake.surveys()[0])
-        return (self._numberings[index],)
+        return self._numberings[index]
 
     def adopt_tiling_aids(self, operand: int, index: int, aids: tuple[Array, ...]) -> None:
         if aids:

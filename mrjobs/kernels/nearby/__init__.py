@@ -1,0 +1,1 @@
+"""The search that costs only what it reaches within a limit."""

@@ -1,0 +1,1 @@
+"""The plan of a search within a limit, whose result is sparse."""
