@@ -15,6 +15,9 @@ Survey = TypeVar("Survey")
 Problem = TypeVar("Problem")
 Plan = TypeVar("Plan")
 
+# With its row and its column, a listed entry takes at most the room of so many of a dense tile's.
+_DENSE_ENTRIES_PER_LISTED = 9
+
 
 class MatrixJob(Job[Survey, Problem, Plan]):
     """A job that reads each of its operands as a matrix."""
@@ -87,6 +90,17 @@ class ProductJob(MatrixJob[MatrixSurvey, list[Matrix], Plan]):
         """Return two typical square factors."""
         factor = Matrix.typical(size, size, self.INPUT_KIND, entries)
         return [factor, factor]
+
+    def input_share(self) -> float:
+        """A sparse factor goes into the first round as lists of its entries."""
+        dense_entries = 0
+        written_entries = 0
+        for factor in self._problem:
+            size = factor.rows * factor.columns
+            listed = size if factor.read_entries is None else factor.read_entries
+            dense_entries += size
+            written_entries += min(size, listed * _DENSE_ENTRIES_PER_LISTED)
+        return written_entries / max(1, dense_entries)
 
 
 def describe_factors(factors: list[Matrix]) -> str:

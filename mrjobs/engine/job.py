@@ -125,9 +125,13 @@ class Job(TaskSide, Generic[Survey, Problem, Plan]):
         manifest = self.manifest()
         return manifest.rows * manifest.columns * np.dtype(manifest.dtype or "float32").itemsize
 
+    def input_share(self) -> float:
+        """Return the most that the input takes of what the first round's cost allows for it."""
+        return 1
+
     def describe_figures(self) -> str:
         """Return a sentence, without its full stop, that says how far a refusal's figures hold."""
-        return "Its figures are what this input takes at most"
+        return "Its figures say what this input takes at most"
 
     def smaller_request(self) -> str | None:
         """Return the advice by which a refused job would have less to do, if there is any."""

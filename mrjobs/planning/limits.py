@@ -1,7 +1,8 @@
 """Whether a plan can run at all."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import ceil
 
 from mrjobs.planning.budget import MIB, Budget, format_size
 from mrjobs.planning.figures import PlannedRound, format_count
@@ -50,6 +51,19 @@ def misfit(
             f"{format_size(room.disk_bytes)} free"
         )
     return None
+
+
+def with_sparse_input(rounds: Sequence[PlannedRound], share: float) -> list[PlannedRound]:
+    """Price the first round for an input that takes only a share of the bytes of dense tiles."""
+    first, *others = rounds
+    if share >= 1:
+        return [first, *others]
+    cost = first.cost
+    input_bytes = ceil(share * (cost.distinct_bytes or cost.shuffle_bytes))
+    # At worst, every machine is sent all of it.
+    shuffle_bytes = min(cost.shuffle_bytes, cost.machines * input_bytes)
+    cost = replace(cost, distinct_bytes=input_bytes, shuffle_bytes=shuffle_bytes)
+    return [replace(first, cost=cost), *others]
 
 
 def disk_bytes(rounds: Sequence[PlannedRound], result_bytes: int, by_value: bool) -> int:

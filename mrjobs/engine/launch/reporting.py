@@ -14,7 +14,7 @@ from mrjobs.formats.storage.whole_files import replacing
 from mrjobs.planning import figures
 from mrjobs.planning.budget import GIB, MIB, Budget, format_size
 from mrjobs.planning.figures import PlannedRound, Usage
-from mrjobs.planning.limits import Room, misfit
+from mrjobs.planning.limits import Room, misfit, with_sparse_input
 
 _LARGEST_CLUSTER_TASK_BYTES = 64 * GIB
 # The values of --memory to suggest: from 512M up, and then from 256M down.
@@ -45,6 +45,8 @@ class PlannedJob(Protocol):
     def describe_algorithm(self) -> str: ...
 
     def result_bytes(self) -> int: ...
+
+    def input_share(self) -> float: ...
 
     def describe_figures(self) -> str: ...
 
@@ -133,7 +135,8 @@ def _remedy(job: PlannedJob, room: Room, reason: str) -> str:
 
 
 def _misfit(job: PlannedJob, room: Room) -> str | None:
-    return misfit(plan_rows(job.schedule), job.result_bytes(), job.spec.budget, room)
+    rounds = with_sparse_input(plan_rows(job.schedule), job.input_share())
+    return misfit(rounds, job.result_bytes(), job.spec.budget, room)
 
 
 def _memory_that_fits(job: PlannedJob, room: Room) -> int | None:

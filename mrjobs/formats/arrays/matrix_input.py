@@ -46,6 +46,7 @@ class MatrixSurvey:
     values: ValueRange = field(default_factory=ValueRange)
     # The rectangles that a stored result has, if its absent entries are not the reader's.
     covered: list[Window] = field(default_factory=list)
+    read_entries: int = 0  # all of a dense file's, and those that a sparse one lists
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ class Matrix:
     values: ValueRange
     first_rows: list[int]  # of each file
     gaps: list[Window]  # what `covered` leaves, which reading must fill in
+    read_entries: int | None = None  # how many entries reading gives, if a survey has counted them
 
     @staticmethod
     def typical(rows: int, columns: int, kind: str, entries: int | None = None) -> "Matrix":
@@ -90,8 +92,10 @@ class MatrixReader:
         rows, columns = self.declared_shape(file, form)
         values = ValueRange()
         covered = []
+        read_entries = 0
         for patch in map(amend, self.read(file, form, min(self.entries, _SURVEY_ENTRIES), None)):
             values = self._including(values, patch)
+            read_entries += patch.values.size
             if self.needs_finite and not values.is_finite:
                 refuse_any(file.name, patch, ~np.isfinite(patch.values), NOT_FINITE)
             if patch.positions is None:
@@ -102,7 +106,7 @@ class MatrixReader:
                     covered.append(window)
         if form == "matrix":
             self._check_text(file, rows, columns)
-        return MatrixSurvey(rows, columns, values, covered)
+        return MatrixSurvey(rows, columns, values, covered, read_entries)
 
     def stack(self, parts: list[MatrixSurvey]) -> Matrix:
         """Return the matrix that the surveyed files make up, one below another."""
@@ -120,7 +124,8 @@ class MatrixReader:
         *first_rows, rows = accumulate((part.rows for part in parts), initial=0)
         if not rows:
             raise InputError(f"{self.source.name}: has no rows")
-        return Matrix(rows, columns, values, first_rows, [])
+        read_entries = sum(part.read_entries for part in parts)
+        return Matrix(rows, columns, values, first_rows, [], read_entries)
 
     def patches(
         self, matrix: Matrix, index: int, file: InputFile, form: str, grid: Grid
@@ -197,7 +202,9 @@ class MatrixReader:
         if gaps:
             values = self._including(values, Patch(0, 0, np.full((1, 1), self._gap_value)))
         first_rows = [0] * len(parts)  # a result's records say themselves where they belong
-        return Matrix(*stored.shape, values, first_rows, gaps)
+        filled_entries = sum(gap.height * gap.width for gap in gaps)
+        read_entries = sum(part.read_entries for part in parts) + filled_entries
+        return Matrix(*stored.shape, values, first_rows, gaps, read_entries)
 
     def _read_as_written(
         self, file: InputFile, form: str, entries: int, grid: Grid | None

@@ -1,0 +1,31 @@
+"""A sparse input is refused only for sizes that it may come to have."""
+
+import shutil
+from collections import namedtuple
+
+import numpy as np
+import pytest
+import scipy.sparse
+
+from support import run, write
+
+
+@pytest.fixture
+def free_disk(monkeypatch):
+    def leave(size_bytes):
+        monkeypatch.setattr(shutil, "disk_usage", lambda _: namedtuple("Disk", "free")(size_bytes))
+
+    return leave
+
+
+@pytest.mark.parametrize(("job", "entry"), [("matmul", 1.5), ("minplus", 3.5)])
+def test_a_sparse_factor_is_priced_by_its_entries(free_disk, job, entry):
+    n = 1500
+    scipy.sparse.save_npz("a.npz", 3 * scipy.sparse.identity(n, format="csr"))
+    write("x.npy", np.full((n, 1), 0.5))
+    write("dense.npy", np.where(np.eye(n), 3, np.inf).astype(np.float32))
+    free_disk(10**6)
+    assert run(job, "a.npz", "x.npy").matrix.ravel().tolist() == [entry] * n
+    run(job, "dense.npy", "x.npy").assert_refused("free")
+    # The product's own tiles are dense.
+    run(job, "a.npz", "a.npz").assert_refused("free", "at most")
