@@ -1,0 +1,1 @@
+"""Contraction hierarchies: how one machine makes one, and finds distances in it."""
