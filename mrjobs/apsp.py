@@ -72,7 +72,7 @@ class MRApsp(NearbyJob):
         plan = self.plan.distances
         if self.plan.nearby:
             return [NearbyRound(plan, self.plan.nearby).round()]
-        rounds = self.distances.rounds()
+        rounds = self.algorithm_rounds()
         if plan.algorithm == SEARCH:  # it emits only what was asked for
             return rounds
         selection = Selection(plan)

@@ -22,7 +22,7 @@ from mrjobs.triangles import MRTriangles
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-Algorithm = Literal["auto", "search", "floyd-warshall", "squaring", "zwick"]
+Algorithm = Literal["auto", "search", "hierarchy", "floyd-warshall", "squaring", "zwick"]
 EccentricityAlgorithm = Literal[Algorithm, "bounds"]
 TriangleAlgorithm = Literal["auto", "sparse", "product"]
 

@@ -26,6 +26,7 @@ from mrjobs.planning.graphs.distances import (
     Query,
 )
 from mrjobs.planning.graphs.edges import EdgePlan
+from mrjobs.planning.hierarchy.sizes import HierarchyPlan
 from mrjobs.planning.nearby.search import NearbyPlan
 from mrjobs.rounds.graphs.distances import Distances
 
@@ -39,6 +40,7 @@ class DistanceJobPlan:
     distances: DistancePlan
     names_a_cycle: bool = False  # true in the second plan, once the first has shown a cycle
     nearby: NearbyPlan | None = None  # if the search keeps within the limit, with a sparse result
+    hierarchy: HierarchyPlan | None = None  # if sweeps take the search's place
 
 
 class DistanceJob(GraphJob[DistanceJobPlan]):

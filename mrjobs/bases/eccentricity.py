@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from mrjobs.bases.distance import DistanceJob
+from mrjobs.bases.hierarchy import HierarchyJob
 from mrjobs.engine.steps.round import Round
 from mrjobs.engine.steps.schedule import Loop
 from mrjobs.errors import InputError
@@ -15,10 +15,11 @@ from mrjobs.rounds.graphs.bounds import BoundingRounds
 from mrjobs.rounds.graphs.eccentricity import Question, Reduction
 
 
-class EccentricityJob(DistanceJob):
+class EccentricityJob(HierarchyJob):
     """A job whose answer follows from a summary of each vertex's distances."""
 
     RESULT_KIND = ANSWER
+    SUMMARISES = True
 
     def add_options(self) -> None:
         self.arg_parser.add_argument(
@@ -93,10 +94,7 @@ class EccentricityJob(DistanceJob):
             bounding = BoundingRounds(plan.distances, plan.numbers, in_component, self.question)
             return [*bounding.rounds()]
         reduction = Reduction(plan.distances, plan.numbers, in_component, self.question)
-        return [
-            *self.distances.rounds(summarises=True, in_component=in_component),
-            *reduction.rounds(),
-        ]
+        return [*self.algorithm_rounds(in_component), *reduction.rounds()]
 
     def manifest(self) -> Manifest:
         return Manifest(self.RESULT_KIND)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from mrjobs.bases.distance import DistanceJob, DistanceJobPlan
+from mrjobs.bases.distance import DistanceJobPlan
+from mrjobs.bases.hierarchy import HierarchyJob
 from mrjobs.common.wording import count_of
 from mrjobs.formats.graphs.graph_input import Graph
 from mrjobs.formats.parsing.files import fetched
@@ -20,7 +21,7 @@ from mrjobs.rounds.nearby.search import sample_reach
 _MOST_BYTES_SAMPLED_FOR_A_CLUSTER = GIB
 
 
-class NearbyJob(DistanceJob):
+class NearbyJob(HierarchyJob):
     """A job that searches only within its limit, if a sample shows that to be faster."""
 
     _reach: Reach | None = None  # it is the same for every budget
@@ -45,7 +46,7 @@ class NearbyJob(DistanceJob):
         nearby = plan_nearby(search, self._reach, budget)
         if not is_faster(nearby, search, dense, budget):
             return plan
-        return replace(plan, distances=search, nearby=nearby)
+        return replace(plan, distances=search, nearby=nearby, hierarchy=None)
 
     def describe_algorithm(self) -> str:
         description = super().describe_algorithm()

@@ -132,6 +132,7 @@ CASES = {
     "apsp": apsp,
     "apsp-zwick": zwick,
     "apsp-floyd-warshall": graph_case(EDGES, has_distances, "--algorithm", "floyd-warshall"),
+    "apsp-hierarchy": graph_case(EDGES, has_distances, "--algorithm", "hierarchy"),
     "apsp-search": graph_case(EDGES, has_distances, "--algorithm", "search", "--paths"),
     "diameter": graph_case(
         EDGES, lambda found: found.rows == exact_diameter(exact_distances(EDGES))

@@ -61,6 +61,8 @@ DENSE = [
 # These stop early by design, or work on a triangle of the matrix, or have sparse input.
 BELOW_THE_PLAN = [
     "apsp graph.npy --algorithm zwick",
+    "apsp sparse.txt --algorithm hierarchy --paths",
+    "center graph.npy --algorithm hierarchy --all",
     "inverse a.npy --algorithm newton",
     "triangles graph.npy --algorithm product",
     "triangles sparse.txt --algorithm sparse",

@@ -1,0 +1,1 @@
+"""The plan of contracting a graph and sweeping its hierarchy."""

@@ -1,0 +1,1 @@
+"""The rounds that contract a graph and sweep its hierarchy."""
