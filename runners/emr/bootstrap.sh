@@ -16,7 +16,7 @@ if ((${#missing[@]})); then
     sudo dnf install -y "${missing[@]}"
 fi
 
-sudo "$@" -m pip install --only-binary :all: 'numpy>=1.24' scipy pybase64 boto3
+sudo "$@" -m pip install --only-binary :all: 'numpy>=1.24' scipy pybase64 boto3 zstandard
 
 sources=$(mktemp -d)
 trap 'rm -rf "$sources"' EXIT
