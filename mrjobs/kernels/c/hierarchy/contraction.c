@@ -7,7 +7,7 @@
  *           mends their neighbours' lists (lists.c). Python calls these four steps in turn, the
  *           second and the fourth on all threads. No result depends on which thread does what.
  * Requires: no weight is negative, and twice `longest` fits a length.
- * Cost:     on a road network, about 100 looks at an arc for each arc.
+ * Cost:     on a road network, 40 to 100 looks at an arc for each arc.
  */
 #include <math.h>
 
@@ -16,12 +16,12 @@
 /* A priority is a vertex's level, plus this times the shortcuts for each arc that would go. */
 static const float SHORTCUT_WEIGHT = 4;
 
-/* A candidate is contracted unless trying it has raised its priority this far above a neighbour's. */
+/* A candidate is put off if trying it has raised its priority this far above a neighbour's. */
 static const float PRIORITY_SLACK = 1;
 
 enum { ITEMS_TAKEN_AT_ONCE = 16 };
 
-/* In the order of `Progress` in contraction.py. */
+/* In the order of `Progress` in hierarchy.py. */
 enum figure { CONTRACTED_VERTICES, REMAINING_ARCS, ARCS_MADE, EFFORT };
 
 ALWAYS_INLINE int directions_of(const struct contraction *state)
@@ -37,8 +37,9 @@ ALWAYS_INLINE int64_t pairs_of(const struct contraction *state, uint32_t vertex)
 /* Returns about how many of a vertex's pairs do not lead straight back. */
 ALWAYS_INLINE float onward_pairs_of(const struct contraction *state, uint32_t vertex)
 {
-    const int64_t returns = smaller(state->lists[IN][vertex].count, state->lists[OUT][vertex].count);
-    return (float)(pairs_of(state, vertex) - returns);
+    const int64_t in = state->lists[IN][vertex].count;
+    const int64_t out = state->lists[OUT][vertex].count;
+    return (float)(in * out - smaller(in, out));
 }
 
 static void set_priority(struct contraction *state, uint32_t vertex, float shortcuts)
@@ -92,8 +93,8 @@ ALWAYS_INLINE int take_items(struct contraction *state, int64_t count, int64_t *
 int64_t mrjobs_close_contraction(struct contraction *state)
 {
     if (!state->is_symmetric)
-        mrjobs_free_lists(state->lists[IN], state->n);
-    mrjobs_free_lists(state->lists[OUT], state->n);
+        free_lists(state->lists[IN], state->n);
+    free_lists(state->lists[OUT], state->n);
     for (int64_t thread = 0; state->workspaces && thread < state->threads; thread++)
         free(state->workspaces[thread].marks);
     free(state->workspaces);
@@ -142,7 +143,7 @@ int64_t mrjobs_open_contraction(GRAPH_PARAMETERS, const length_t *weights, int64
     state->threads = threads;
     state->order = order;
     state->most_pairs = 4 * n + MOST_DEGREE * MOST_DEGREE;
-    if (!allocate_arrays(state) || mrjobs_fill_lists(state, starts, heads, weights)) {
+    if (!allocate_arrays(state) || fill_lists(state, starts, heads, weights)) {
         mrjobs_close_contraction(state);
         return NO_MEMORY;
     }
@@ -186,7 +187,7 @@ int64_t mrjobs_try_candidates(struct contraction *state, int64_t thread)
     for (int64_t item, end; take_items(state, state->candidate_count, &item, &end);) {
         for (; item < end; item++) {
             struct candidate *candidate = &state->candidates[item];
-            mrjobs_find_shortcuts(state, &state->workspaces[thread], candidate);
+            find_shortcuts(state, &state->workspaces[thread], candidate);
             const float shortcuts = (float)candidate->shortcuts;
             const float onward_pairs = onward_pairs_of(state, candidate->vertex);
             if (onward_pairs > 0)
@@ -260,7 +261,7 @@ int64_t mrjobs_mend_neighbours(struct contraction *state, int64_t thread)
             const uint32_t vertex = state->touched[item];
             further_arcs -= state->lists[OUT][vertex].count;
             for (int direction = 0; direction < directions_of(state); direction++)
-                if (mrjobs_mend_list(state, &state->workspaces[thread], vertex, direction))
+                if (mend_list(state, &state->workspaces[thread], vertex, direction))
                     return NO_MEMORY;
             further_arcs += state->lists[OUT][vertex].count;
             state->vertices[vertex].is_touched = 0;

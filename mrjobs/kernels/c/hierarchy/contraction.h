@@ -12,7 +12,7 @@ enum vertex_state {
     CONTRACTED /* its lists are final */
 };
 
-/* These follow contraction.py. A vertex with more arcs in either direction is not contracted. */
+/* As in hierarchy.py. A vertex with more arcs in either direction is not contracted. */
 enum { MOST_DEGREE = 100 };
 
 /* A witness search looks at no more arcs than this. */
@@ -119,13 +119,18 @@ ALWAYS_INLINE uint32_t next_stamp(struct workspace *work, int64_t n)
     return ++work->stamp;
 }
 
+/* The library does not export these. */
+#pragma GCC visibility push(hidden)
+
 /* In lists.c. The first two return NO_MEMORY or 0. */
-int mrjobs_fill_lists(struct contraction *, const int64_t *starts, const uint32_t *heads,
-                      const length_t *weights);
-int mrjobs_mend_list(struct contraction *, struct workspace *, uint32_t vertex, enum direction);
-void mrjobs_free_lists(struct list *lists, int64_t n);
+int fill_lists(struct contraction *, const int64_t *starts, const uint32_t *heads,
+               const length_t *weights);
+int mend_list(struct contraction *, struct workspace *, uint32_t vertex, enum direction);
+void free_lists(struct list *lists, int64_t n);
 
 /* In witnesses.c. */
-void mrjobs_find_shortcuts(const struct contraction *, struct workspace *, struct candidate *);
+void find_shortcuts(const struct contraction *, struct workspace *, struct candidate *);
+
+#pragma GCC visibility pop
 
 #endif

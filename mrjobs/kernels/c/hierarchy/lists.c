@@ -77,8 +77,8 @@ static int is_symmetric(struct contraction *state)
 }
 
 /* Makes the lists from a graph's compressed rows, and finds out whether it is symmetric. */
-int mrjobs_fill_lists(struct contraction *state, const int64_t *starts, const uint32_t *heads,
-                      const length_t *weights)
+int fill_lists(struct contraction *state, const int64_t *starts, const uint32_t *heads,
+               const length_t *weights)
 {
     struct workspace *work = state->workspaces;
     for (int64_t tail = 0; tail < state->n; tail++) {
@@ -97,7 +97,7 @@ int mrjobs_fill_lists(struct contraction *state, const int64_t *starts, const ui
         return NO_MEMORY;
     state->is_symmetric = is_symmetric(state);
     if (state->is_symmetric) {
-        mrjobs_free_lists(state->lists[IN], state->n);
+        free_lists(state->lists[IN], state->n);
         state->lists[IN] = state->lists[OUT];
     }
     return 0;
@@ -121,20 +121,23 @@ ALWAYS_INLINE int add_shortcuts(struct contraction *state, struct workspace *wor
         if (!table[pair])
             continue;
         const length_t weight = sum_of(lost.weight, onward.arcs[i].weight, state->is_float);
-        if (offer(&state->lists[direction][vertex], work, (struct arc){weight, onward.arcs[i].other}))
+        const struct arc shortcut = {weight, onward.arcs[i].other};
+        if (offer(&state->lists[direction][vertex], work, shortcut))
             return NO_MEMORY;
     }
     return 0;
 }
 
 /* Replaces the arcs of a list that lead to contracted vertices by their shortcuts. */
-int mrjobs_mend_list(struct contraction *state, struct workspace *work, uint32_t vertex,
-                     enum direction direction)
+int mend_list(struct contraction *state, struct workspace *work, uint32_t vertex,
+              enum direction direction)
 {
     struct list *list = &state->lists[direction][vertex];
     struct vertex *own = &state->vertices[vertex];
     const uint32_t old_count = list->count;
-    struct arc *lost = old_count <= MOST_WITNESS_ARCS ? work->heap : malloc(old_count * sizeof *lost);
+    struct arc *lost = work->heap; /* which is idle now */
+    if (old_count > MOST_WITNESS_ARCS)
+        lost = malloc(old_count * sizeof *lost);
     if (!lost)
         return NO_MEMORY;
 
@@ -162,7 +165,7 @@ int mrjobs_mend_list(struct contraction *state, struct workspace *work, uint32_t
     return status;
 }
 
-void mrjobs_free_lists(struct list *lists, int64_t n)
+void free_lists(struct list *lists, int64_t n)
 {
     for (int64_t vertex = 0; lists && vertex < n; vertex++)
         free(lists[vertex].arcs);

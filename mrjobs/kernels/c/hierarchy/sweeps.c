@@ -2,10 +2,11 @@
  * Goldberg, Nowatzyk and Werneck).
  *
  * Returns:  the sources' distances to some targets, a summary of those to all, or those of pairs.
- * Method:   some shortest path goes up, then through the core, and then down. So a climb relaxes the
- *           arcs up from the vertices that it reaches, in the order of their ranks, and repeats in
- *           the core until nothing changes. A descent then gives each vertex that can reach a target
- *           the best offer from above. A pair's distance is where the climbs from its ends meet.
+ * Method:   some shortest path goes up, then through the core, and then down. So a climb relaxes
+ *           the arcs up from the vertices that it reaches, in the order of their ranks, and repeats
+ *           in the core until nothing changes. A descent then gives each vertex that can reach a
+ *           target the best offer from above. A pair's distance is where the climbs from its two
+ *           ends meet.
  * Requires: vertices are numbered by rank, and twice the ceiling fits a lane.
  * Cost:     for every 16 to 64 sources, one pass over the arcs down that lead to a target.
  *

@@ -7,15 +7,15 @@
  *   NO_PATH  what is written for a vertex that a source does not reach
  *   SUFFIX   the end of every name in this version
  *
- * `memory` is a thread's workspace, aligned to a cache line, whose size sweep.py gives. `bound` points
- * to the ceiling, which stands for every distance that is not below it. Each exported function leaves
- * there the largest distance below the ceiling that it has seen at any vertex.
+ * `memory` is a thread's workspace, aligned to a cache line, whose size sweep.py gives. `bound`
+ * points to the ceiling, which stands for every distance that is not below it. Each exported
+ * function leaves there the largest distance below the ceiling that it has seen at any vertex.
  */
 
 #define LANES (LANE_BYTES_PER_VERTEX / (int)sizeof(LANE))
 #define SWEEP struct NAMED(sweep)
 #define TALLY struct NAMED(tally)
-/* Unrolling such a loop first would keep the compiler from making vectors of it. */
+/* Once the compiler has made vectors of such a loop, unrolling keeps them in registers. */
 #define EACH_LANE _Pragma("GCC unroll 8") for (int lane = 0; lane < LANES; lane++)
 
 SWEEP {
@@ -102,7 +102,7 @@ ALWAYS_INLINE LANE *NAMED(climbed_lanes)(SWEEP *sweep, uint32_t vertex)
     return lanes;
 }
 
-/* Relaxes one vertex's arcs. Returns whether it has left a lower vertex dirty, as only the core can. */
+/* Relaxes one vertex's arcs. Returns whether it has dirtied a lower one, as only the core can. */
 ALWAYS_INLINE int NAMED(climb_from)(SWEEP *sweep, struct arcs arcs, uint32_t vertex)
 {
     LANE from[LANES];
@@ -190,8 +190,8 @@ ALWAYS_INLINE void NAMED(copy_out)(const SWEEP *sweep, int64_t count, const uint
 
 /* Fills a row for each source and a column for each target. `swept` lists, in ascending order, the
  * vertices that mrjobs_mark_ancestors marks for these targets. */
-ALWAYS_INLINE int64_t NAMED(sweep_rows)(HIERARCHY_PARAMETERS, const uint32_t *sources, int64_t count,
-                                        const uint32_t *swept, int64_t swept_count,
+ALWAYS_INLINE int64_t NAMED(sweep_rows)(HIERARCHY_PARAMETERS, const uint32_t *sources,
+                                        int64_t count, const uint32_t *swept, int64_t swept_count,
                                         const uint32_t *targets, int64_t width, LANE *rows)
 {
     SWEEP sweep;
@@ -233,8 +233,8 @@ ALWAYS_INLINE void NAMED(tally)(TALLY *restrict tally, const LANE *restrict dist
     }
 }
 
-/* Fills a table with a column for each source, and the rows of `enum summary_row`. `order` gives each
- * vertex's number in the graph. */
+/* Fills a table with a column for each source, and the rows of `enum summary_row`. `order` gives
+ * each vertex's number in the graph. */
 ALWAYS_INLINE int64_t NAMED(sweep_summaries)(HIERARCHY_PARAMETERS, const uint32_t *sources,
                                              int64_t count, const uint32_t *order, SUM *table)
 {

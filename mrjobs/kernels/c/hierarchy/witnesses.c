@@ -117,13 +117,14 @@ ALWAYS_INLINE length_t lightest_way_in(const struct contraction *state, uint32_t
         return 0;
     length_t lightest = INT64_MAX;
     for (uint32_t i = 0; i < list.count; i++)
-        lightest = smaller(lightest, list.arcs[i].other == avoided ? INT64_MAX : list.arcs[i].weight);
+        if (list.arcs[i].other != avoided)
+            lightest = smaller(lightest, list.arcs[i].weight);
     return lightest;
 }
 
-/* Fills the candidate's part of `is_needed`, with a row for each arc in, and counts its shortcuts. */
-void mrjobs_find_shortcuts(const struct contraction *state, struct workspace *work,
-                           struct candidate *candidate)
+/* Fills the candidate's part of `is_needed`, a row for each arc in, and counts its shortcuts. */
+void find_shortcuts(const struct contraction *state, struct workspace *work,
+                    struct candidate *candidate)
 {
     const uint32_t vertex = candidate->vertex;
     const struct list in = state->lists[IN][vertex];
