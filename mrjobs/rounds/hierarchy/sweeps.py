@@ -26,7 +26,7 @@ from mrjobs.kernels.graphs.graph import Adjacency
 from mrjobs.kernels.graphs.no_through import SplitVertices
 from mrjobs.kernels.hierarchy.contraction import contract
 from mrjobs.kernels.hierarchy.hierarchy import Hierarchy
-from mrjobs.kernels.hierarchy.prospects import Prospects
+from mrjobs.kernels.hierarchy.prospects import Prospects, is_small_world
 from mrjobs.kernels.hierarchy.sweep import MOST_LANES, Sweep
 from mrjobs.planning.hierarchy.sizes import HierarchyPlan, HierarchySizes
 from mrjobs.rounds.graphs.cycles import CycleError
@@ -34,7 +34,8 @@ from mrjobs.rounds.graphs.edges import EDGES, received_edges
 from mrjobs.rounds.graphs.search import PreparedGraph, PreparedSearch, SearchRound
 from mrjobs.rounds.graphs.selection import Selection
 
-_HIERARCHY = "hierarchy"
+# `Hierarchy.of(joined_arrays(packets))` makes a hierarchy of the packets of this name.
+CONTRACTED = "hierarchy"
 _GAVE_WAY = "gave way"
 
 # A strip is so many entries, and Ctrl-C waits for one. A summary's are never written.
@@ -63,7 +64,7 @@ class HierarchyRounds:
         cost = self._sizes.contraction_cost(self._plan)
         contraction = on_one_machine("contract", cost, self._contract, [EDGES])
         cost = self._sizes.sweep_cost(self._plan)
-        sweeps = Round("sweep", cost, self._to_every_batch, self._sweep, [_HIERARCHY])
+        sweeps = Round("sweep", cost, self._to_every_batch, self._sweep, [CONTRACTED])
         if self._plan.most_effort is None:
             if self._search.has_negative:
                 contraction.verdict = self._error.raise_if_noted
@@ -91,13 +92,13 @@ class HierarchyRounds:
             hierarchy = self._hierarchy_of(prepared)
             if hierarchy is None:
                 yield Note(_GAVE_WAY)
-                yield Note(REMARK + _HIERARCHY, "the graph contracts badly, so the search runs")
+                yield Note(REMARK + CONTRACTED, "the graph contracts badly, so the search runs")
                 yield from map(_in_memory, edges.packets)
                 return
 
         arcs = count_of(hierarchy.arc_count, "arc")
         core = count_of(hierarchy.core_size, "vertex", "vertices")
-        yield Note(REMARK + _HIERARCHY, f"the hierarchy has {arcs}, and a core of {core}")
+        yield Note(REMARK + CONTRACTED, f"the hierarchy has {arcs}, and a core of {core}")
         arrays = hierarchy.arrays()
         if prepared.potentials is not None:
             arrays["potentials"] = prepared.potentials
@@ -106,7 +107,7 @@ class HierarchyRounds:
         if self._search.query.paths:
             graph = prepared.graph
             arrays |= {"starts": graph.starts, "heads": graph.heads, "weights": graph.weights}
-        yield from array_packets(_HIERARCHY, arrays, self._search.record_bytes)
+        yield from array_packets(CONTRACTED, arrays, self._search.record_bytes)
 
     def _hierarchy_of(self, prepared: PreparedGraph) -> Hierarchy | None:
         """Contract the graph, or return None to give way."""
@@ -118,13 +119,15 @@ class HierarchyRounds:
         limits = (self._sizes.longest_path, plan.most_arcs, plan.contracting_threads)
         if plan.most_effort is None:
             return contract(graph, *limits)
+        if is_small_world(graph):
+            return None
         prospects = Prospects(plan.most_effort)
         hierarchy = contract(graph, *limits, prospects.is_hopeless)
         return hierarchy if hierarchy and prospects.is_worth_sweeping(hierarchy) else None
 
     def _to_every_batch(self, packet: Packet) -> Routed:
         for batch in range(ceil_div(self._search.root_count, self._plan.batch)):
-            yield batch, packet.renamed(_HIERARCHY, batch=batch)
+            yield batch, packet.renamed(CONTRACTED, batch=batch)
 
     def _sweep(self, packets: Iterator[Packet]) -> Output:
         """Sweep one batch of roots, a strip at a time."""

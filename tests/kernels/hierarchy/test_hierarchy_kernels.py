@@ -13,7 +13,7 @@ from mrjobs.kernels.graphs.graph import Adjacency, widened
 from mrjobs.kernels.graphs.search import Search
 from mrjobs.kernels.hierarchy.contraction import contract
 from mrjobs.kernels.hierarchy.hierarchy import Hierarchy, fits_hierarchy
-from mrjobs.kernels.hierarchy.prospects import Prospects
+from mrjobs.kernels.hierarchy.prospects import Prospects, is_small_world
 from mrjobs.kernels.hierarchy.sweep import Sweep
 
 KERNELS = ["numpy", *native.library().instruction_sets()]
@@ -154,6 +154,9 @@ def test_a_random_graph_is_given_up_early_and_a_lattice_is_not():
     generator = np.random.default_rng(4)
     ends = generator.integers(0, 3000, (2, 12000))
     tangle = Adjacency.of(3000, *ends, generator.integers(1, 100, 12000))
+    assert is_small_world(tangle)
+    assert not is_small_world(lattice(40, generator, [1]))
+    assert not is_small_world(Adjacency.build(9, list, None))
     seen = []
     prospects = Prospects(most_effort=10**12)
     assert not contract(tangle, is_hopeless=lambda at: seen.append(at) or prospects.is_hopeless(at))
