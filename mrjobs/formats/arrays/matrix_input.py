@@ -1,4 +1,7 @@
-"""A matrix made of one or more files: its survey, and its entries as patches."""
+"""A matrix made of one or more files: its survey, and its entries as patches.
+
+Each format's reader is imported where it is used, so that a job loads only the one that it needs.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
@@ -8,12 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from mrjobs.errors import InputError
-from mrjobs.formats.arrays.dense import read_npy
-from mrjobs.formats.arrays.matlab import mat_shape, read_mat
-from mrjobs.formats.arrays.matrix_market import MatrixMarket
-from mrjobs.formats.arrays.npz import read_npz, sparse_shape
 from mrjobs.formats.arrays.text.layout import LayoutOptions, find_layout
-from mrjobs.formats.arrays.text.matrix import check_matrix, check_square, read_text_matrix
 from mrjobs.formats.parsing.files import Input, InputFile
 from mrjobs.formats.parsing.text import Parse
 from mrjobs.formats.records.packets import ARRAY_FOLDER, read_part
@@ -146,10 +144,16 @@ class MatrixReader:
     def declared_shape(self, file: InputFile, form: str) -> tuple[int, int]:
         """Return the shape of a file that may leave out entries, and (0, 0) for any other."""
         if form == "mtx":
+            from mrjobs.formats.arrays.matrix_market import MatrixMarket
+
             return MatrixMarket(file, parse_numbers).shape
         if form == "npz":
+            from mrjobs.formats.arrays.npz import sparse_shape
+
             return sparse_shape(file) or (0, 0)
         if form == "mat":
+            from mrjobs.formats.arrays.matlab import mat_shape
+
             return mat_shape(file)
         return 0, 0
 
@@ -179,6 +183,8 @@ class MatrixReader:
 
     def _check_text(self, file: InputFile, rows: int, columns: int) -> None:
         """Ask or warn if a header or row numbers may have been read as entries."""
+        from mrjobs.formats.arrays.text.matrix import check_matrix, check_square
+
         layout = find_layout(file, self.layout_options)
         if not self.needs_square:
             check_matrix(layout, self.layout_options)
@@ -213,13 +219,23 @@ class MatrixReader:
         if self.source.manifest:
             return self._read_stored(file, self.source.manifest, entries)
         if form == "mtx":
+            from mrjobs.formats.arrays.matrix_market import MatrixMarket
+
             return MatrixMarket(file, self._parse).patches(texts // _FIELDS_IN_A_SPARSE_ENTRY)
         if form == "matrix":
+            from mrjobs.formats.arrays.text.matrix import read_text_matrix
+
             return read_text_matrix(find_layout(file, self.layout_options), texts, self._parse)
         if form == "npy":
+            from mrjobs.formats.arrays.dense import read_npy
+
             return read_npy(file, entries, grid)
         if form == "mat":
+            from mrjobs.formats.arrays.matlab import read_mat
+
             return read_mat(file, entries)
+        from mrjobs.formats.arrays.npz import read_npz
+
         return read_npz(file, entries, grid)
 
     def _read_stored(self, file: InputFile, stored: Manifest, entries: int) -> Iterator[Patch]:

@@ -108,6 +108,6 @@ def numbered_vertices(labels: LabelTable, first: int, count: int) -> Array:
     end = first + count
     numbers = []
     for start in range(first, end, _LABELS_AT_ONCE):
-        run = range(start, min(start + _LABELS_AT_ONCE, end))
-        numbers.append(labels.numbers(Fields.of(list(map(str, run)))))
+        run = np.arange(start, min(start + _LABELS_AT_ONCE, end))
+        numbers.append(labels.numbers(Fields.of_integers(run)))
     return np.concatenate(numbers)

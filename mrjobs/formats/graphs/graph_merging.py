@@ -9,8 +9,6 @@ from mrjobs.errors import InputError
 from mrjobs.formats.arrays.matrix_input import Matrix, MatrixReader
 from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey, GraphOptions, lists_edges
 from mrjobs.formats.graphs.labels import are_digits, in_order, near_duplicates
-from mrjobs.formats.graphs.tables.label_checks import check_labels
-from mrjobs.formats.graphs.text_tables.labelled_matrix import ZEROS_QUESTION
 from mrjobs.formats.parsing.declared import truncated
 from mrjobs.formats.parsing.files import Input
 
@@ -70,6 +68,7 @@ def _warnings_of_labels(
     are_tables = all(survey.format in ("edges", "parquet") for survey in surveys)
     if not are_tables or options.edges.format_named:
         return []
+    from mrjobs.formats.graphs.tables.label_checks import check_labels
 
     def refuse(message: str) -> InputError:
         return InputError(f"{source.name}: {message}")
@@ -185,6 +184,8 @@ def _merge_matrices(
     )
     has_infinity = any(survey.has_infinity for survey in surveys)
     if has_zeros_off_diagonal and not has_infinity and options.leaves_zeros_open(source):
+        from mrjobs.formats.graphs.text_tables.labelled_matrix import ZEROS_QUESTION
+
         raise InputError(f"{source.name}: {ZEROS_QUESTION}")
     if options.zeros == "missing":
         matrix = replace(matrix, gaps=[])

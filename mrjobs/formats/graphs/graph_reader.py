@@ -8,7 +8,6 @@ import numpy as np
 
 from mrjobs.errors import InputError
 from mrjobs.formats.arrays.matrix_input import MatrixReader, MatrixSurvey
-from mrjobs.formats.arrays.matrix_market import Banner
 from mrjobs.formats.arrays.text.layout import LayoutOptions
 from mrjobs.formats.graphs.edge_source import EMPTY_WEIGHT, Edges, EdgeSource
 from mrjobs.formats.graphs.graph_input import (
@@ -19,10 +18,9 @@ from mrjobs.formats.graphs.graph_input import (
     lists_edges,
 )
 from mrjobs.formats.graphs.graph_merging import merge_surveys
+from mrjobs.formats.graphs.labels import places_among
 from mrjobs.formats.graphs.parsed_edges import ParsedEdges
 from mrjobs.formats.graphs.sources import open_source
-from mrjobs.formats.graphs.text_tables.labelled_matrix import LabelledMatrix, has_numeric_labels
-from mrjobs.formats.graphs.text_tables.matrix_labels import find_matrix_labels
 from mrjobs.formats.parsing.detection import detect_format
 from mrjobs.formats.parsing.files import Input, InputFile
 from mrjobs.formats.results.manifest import MINPLUS_MATRIX
@@ -58,8 +56,10 @@ class GraphReader:
 
     def numberings(self, graph: Graph, surveys: list[GraphFileSurvey]) -> list[Array]:
         """Return, for each file, the vertex of each label that its survey found."""
-        if len(surveys) == 1 and surveys[0].labels == graph.vertices:
-            return [np.arange(len(graph.vertices), dtype=np.uint32)]
+        if len(surveys) == 1:
+            places = places_among(surveys[0].labels, graph.vertices)
+            if places is not None:
+                return [places]
         table = LabelTable(graph.vertices)
         numberings = []
         for file, survey in zip(self.source.files, surveys, strict=True):
@@ -113,22 +113,31 @@ class GraphReader:
             return form
         if named and len(self.source.files) > 1:  # each holds some of the rows
             return form
-        found = find_matrix_labels(file, self.options.edges)
+        return LABELLED if self._is_read_by_labels(file) else form
+
+    def _is_read_by_labels(self, file: InputFile) -> bool:
+        """Tell whether a table in text is a matrix whose labels must be followed."""
+        from mrjobs.formats.graphs.text_tables import labelled_matrix, matrix_labels
+
+        found = matrix_labels.find_matrix_labels(file, self.options.edges)
         if found is None:
-            return form
+            return False
+        if self.options.format is None:
+            return True
         may_have_gaps = self.options.edges.no_edge == EMPTY_WEIGHT
-        needs_labels = not found.is_in_order or has_numeric_labels(found) or may_have_gaps
-        return LABELLED if named is None or needs_labels else form
+        return not found.is_in_order or labelled_matrix.has_numeric_labels(found) or may_have_gaps
 
     def _open(self, file: InputFile, form: str) -> EdgeSource:
         options = self.options.edges
         if form != LABELLED:
             has_counts = form == "counted" if self.options.format else None
             return open_source(file, form, options, has_counts)
-        found = find_matrix_labels(file, options)
+        from mrjobs.formats.graphs.text_tables import labelled_matrix, matrix_labels
+
+        found = matrix_labels.find_matrix_labels(file, options)
         if found is None:
             raise _changed(file)
-        return LabelledMatrix(file, options, found, self.options.zeros)
+        return labelled_matrix.LabelledMatrix(file, options, found, self.options.zeros)
 
     def _survey_edges(self, file: InputFile, form: str) -> GraphFileSurvey:
         """Survey a file that lists its edges."""
@@ -175,6 +184,8 @@ class GraphReader:
         if self.source.manifest and self.source.manifest.vertices:
             survey.remarks.append("each stored distance counts as an edge")
         if form == "mtx":
+            from mrjobs.formats.arrays.matrix_market import Banner
+
             banner = Banner.read(file)
             if banner.field == "pattern":
                 survey.weighted = False

@@ -64,6 +64,8 @@ def counted(tables: Iterable[Table], file: InputFile, line: int, declared: int) 
 def one_based(table: Table, first: int, shape: tuple[int, int]) -> Array:
     """Read two columns of numbers that count from 1, as rows and columns that count from 0."""
     places = table.numbers(slice(first, first + 2), parse_ring_numbers)
+    if places.dtype.kind == "i" and places.size and 1 <= places.min() <= places.max() <= min(shape):
+        return np.subtract(places.T, 1, dtype=np.int64)  # the usual case needs no closer look
     is_bad = (places != np.rint(places.real)) | (places.real < 1) | (places.real > shape)
     if is_bad.any():
         row = int(is_bad.any(axis=1).argmax())

@@ -1,6 +1,8 @@
 """Signs, in a file's first lines, of the graph formats that do not announce themselves."""
 
 import re
+from collections.abc import Iterator
+from itertools import islice
 
 from mrjobs.formats.parsing.declared import is_count
 from mrjobs.formats.values.numbers import is_number
@@ -19,16 +21,18 @@ _SOURCE_TITLE = re.compile(r"(?i)source.*|src|from|participant.?a|(node|gene|pro
 
 def is_dimacs_without_problem_line(lines: list[str]) -> bool:
     """Say whether every line that is no comment is `a FROM TO WEIGHT`."""
-    rows = [row for row in _rows(lines) if row[0] != "c"]
-    return len(rows) >= _CONVINCING_LINES and all(
-        len(row) == 4 and row[0] == "a" and all(map(is_count, row[1:3])) and is_number(row[3])
-        for row in rows
-    )
+    arcs = 0
+    for row in _dimacs_rows(lines):
+        has_shape = len(row) == 4 and row[0] == "a"
+        if not (has_shape and all(map(is_count, row[1:3])) and is_number(row[3])):
+            return False
+        arcs += 1
+    return arcs >= _CONVINCING_LINES
 
 
 def is_pace(lines: list[str]) -> bool:
     """Say whether a problem line of any name is followed by two numbers, as no table's row is."""
-    rows = [row for row in _rows(lines) if row[0] != "c"]
+    rows = list(islice(_dimacs_rows(lines), 2))
     if len(rows) < 2 or len(rows[0]) != 4 or rows[0][0] != "p" or not rows[0][1].isalpha():
         return False
     return len(rows[1]) == 2 and all(map(is_count, rows[0][2:] + rows[1]))
@@ -85,8 +89,9 @@ def lgl_readings(lines: list[str]) -> list[str]:
     return ["lgl"]
 
 
-def _rows(lines: list[str]) -> list[list[str]]:
-    return [line.split() for line in lines if _has_data(line)]
+def _dimacs_rows(lines: list[str]) -> Iterator[list[str]]:
+    rows = (line.split() for line in lines if _has_data(line))
+    return (row for row in rows if row[0] != "c")
 
 
 def _sif_rows(lines: list[str]) -> list[list[str]]:

@@ -14,6 +14,7 @@ import numpy as np
 
 from mrjobs.kernels import native
 from mrjobs.kernels.arrays import Array
+from mrjobs.kernels.text import printing
 
 # These match c/text/fields.c.
 _NOT_PLAIN = -1
@@ -36,7 +37,17 @@ class Fields:
     @staticmethod
     def of(texts: Sequence[str]) -> "Fields":
         """Make a field of each text. No text may contain a line break."""
-        text = "\n".join([*texts, ""]).encode()
+        return Fields._of_lines("\n".join([*texts, ""]).encode())
+
+    @staticmethod
+    def of_integers(integers: Array) -> "Fields":
+        """Make a field of each integer, as Python writes it."""
+        if native.implementation() == "numpy":
+            return Fields.of(list(map(str, integers.tolist())))
+        return Fields._of_lines(printing.table(integers[:, None], "\t", has_infinity=False))
+
+    @staticmethod
+    def _of_lines(text: bytes) -> "Fields":
         ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n")).astype(np.int32)
         starts = np.insert(ends + 1, 0, 0)[:-1]
         return Fields(text, starts, ends)
@@ -151,7 +162,9 @@ class LabelTable:
         """List the labels in the order of their numbers."""
         if self._twin is not None:
             return list(self._twin)
-        return self._pooled_text().decode().split("\n")[:-1]
+        labels = self._pooled_text().decode().split("\n")
+        labels.pop()  # the last line feed is followed by nothing
+        return labels
 
     def __contains__(self, label: str) -> bool:
         if self._twin is not None:

@@ -191,8 +191,11 @@ ALWAYS_INLINE uint64_t scrambled(uint64_t word)
     return (word ^ (word >> 32)) * 0xd6e8feb86659fd93;
 }
 
-ALWAYS_INLINE uint64_t key_of(const uint8_t *label, int64_t length)
+/* Returns the key of a label, which has `bytes_before` it in its text. */
+ALWAYS_INLINE uint64_t key_of(const uint8_t *label, int64_t length, int64_t bytes_before)
 {
+    const int may_load_word = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && length > 0 &&
+                              bytes_before + length >= KEY_BYTES;
     uint64_t hash = 0;
     for (; length > KEY_BYTES; label += KEY_BYTES, length -= KEY_BYTES) {
         uint64_t word;
@@ -201,6 +204,10 @@ ALWAYS_INLINE uint64_t key_of(const uint8_t *label, int64_t length)
         hash ^= hash >> 29;
     }
     uint64_t last_bytes = 0;
+    if (may_load_word) { /* the same as the loop below, whose varying length is mispredicted */
+        memcpy(&last_bytes, label + length - KEY_BYTES, KEY_BYTES);
+        return hash ^ (last_bytes >> 8 * (KEY_BYTES - length));
+    }
     while (length--)
         last_bytes = (last_bytes << 8) | label[length];
     return hash ^ last_bytes;
@@ -227,7 +234,7 @@ int64_t mrjobs_number_labels(const uint8_t *text, const int32_t *starts, const i
     /* The keys come first, for prefetching. Each waits where its label's number will go. */
     uint64_t *keys = (uint64_t *)numbers;
     for (int64_t i = 0; i < count; i++)
-        keys[i] = key_of(text + starts[i], ends[i] - starts[i]);
+        keys[i] = key_of(text + starts[i], ends[i] - starts[i], starts[i]);
     for (int64_t i = 0; i < count; i++) {
         if (i + PREFETCH_DISTANCE < count)
             __builtin_prefetch(slots + first_place(keys[i + PREFETCH_DISTANCE], bits));
