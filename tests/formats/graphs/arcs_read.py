@@ -5,6 +5,7 @@ from math import inf
 from pathlib import Path
 
 from mrjobs.formats.graphs.graph_input import Graph
+from mrjobs.formats.graphs.graph_input import lists_edges
 from mrjobs.formats.graphs.graph_reader import GraphReader
 from mrjobs.formats.parsing.files import Input, InputFile
 from support import make_job
@@ -37,9 +38,15 @@ def read(path, *options, entries=64):
     file = InputFile(path.name, str(path.absolute()), path.stat().st_size)
     graph_options = make_job("apsp", path, *options).graph_options
     reader = GraphReader(Input(file.name, [file]), graph_options, entries)
-    graph = reader.merge([reader.survey(file)])
+    survey = reader.survey(file)
+    graph = reader.merge([survey])
+    if lists_edges(survey.format):
+        [numbering] = reader.numberings(graph, [survey])
+        patches = reader.listed_patches(file, numbering)
+    else:
+        patches = reader.matrix_patches(graph, 0, file, None)
     edges = []
-    for patch in reader.patches(graph, 0, file, None):
+    for patch in patches:
         for source, target, weight in zip(*patch.positions, patch.values.tolist(), strict=True):
             edges.append((graph.vertices[source], graph.vertices[target], weight))
     return Reading(graph, edges)
