@@ -154,7 +154,8 @@ class Job(TaskSide, Generic[Survey, Problem, Plan]):
         only step known.
         """
         schedule = self.schedule
-        return schedule if self._is_adopted else list(schedule)  # a task needs only its own
+        # A task needs only its own step, and an open loop has too many to list.
+        return schedule if self._is_adopted or schedule.has_open_end else list(schedule)
 
     @cached_property
     def schedule(self) -> Schedule:  # type: ignore[override]

@@ -26,6 +26,7 @@ class PlannedRound:
     title: str
     cost: Cost
     times: int = 1
+    is_usual: bool = False  # whether the data decide how often it runs, and `times` is a guess
 
     def figures(self) -> dict[str, int]:
         """Return the round's figures, under the names that the JSON gives them."""
@@ -87,7 +88,11 @@ def format_table(rounds: Sequence[PlannedRound]) -> str:
     if len(lines) > _MOST_LINES:
         lines = [*lines[:_FIRST_LINES], _ELLIPSIS_LINE, *lines[-_LAST_LINES:]]
     totals = planned_totals(rounds)
-    totals_line = _line("all", totals, f"at most {count_of(totals['rounds'], 'round')}")
+    round_count = count_of(totals["rounds"], "round")
+    if any(planned.is_usual for planned in rounds):
+        totals_line = _line("all", totals, f"usually about {round_count}; the data decide")
+    else:
+        totals_line = _line("all", totals, f"at most {round_count}")
     return _aligned([_HEADINGS, *lines, totals_line])
 
 
@@ -102,6 +107,8 @@ def _aligned(table: Sequence[tuple[str, ...]]) -> str:
 
 
 def _title(planned: PlannedRound) -> str:
+    if planned.is_usual:
+        return f"{planned.title} (repeated, usually about {count_of(planned.times, 'time')})"
     if planned.times > 1:
         return f"{planned.title} (and {planned.times - 1} more, no larger)"
     return planned.title

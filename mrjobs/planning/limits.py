@@ -42,7 +42,8 @@ def misfit(
 
     round_count = sum(planned.times for planned in rounds)
     if round_count > _MOST_ROUNDS:
-        return f"it would take up to {format_count(round_count)} rounds"
+        how = "about" if any(planned.is_usual for planned in rounds) else "up to"
+        return f"it would take {how} {format_count(round_count)} rounds"
 
     disk = disk_bytes(rounds, result_bytes, by_value=budget.record_bytes is not None)
     if room.disk_bytes is not None and disk > room.disk_bytes:

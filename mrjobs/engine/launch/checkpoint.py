@@ -68,6 +68,7 @@ class Position:
     messages: dict[str, str] = field(default_factory=dict)  # warnings and remarks, by name
     usages: list[Usage] = field(default_factory=list)
     account: Account | None = None  # of the output; release 0.1.0 stored none
+    rounds_run: int = 0  # without those that were skipped; release 0.1.0 did not count them
 
 
 @dataclass(frozen=True)

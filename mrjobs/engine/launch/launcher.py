@@ -24,7 +24,7 @@ from mrjobs.engine.launch.delivery import Delivery, FinishedJob
 from mrjobs.engine.launch.failures import task_failure
 from mrjobs.engine.launch.progress import progress, show_messages
 from mrjobs.engine.launch.settings import packaged_options
-from mrjobs.engine.steps.schedule import Schedule
+from mrjobs.engine.steps.schedule import Descriptions, Schedule
 from mrjobs.engine.steps.trailers import Counters
 from mrjobs.errors import InputError, NoAnswerError
 from mrjobs.formats.records.packets import ARRAY_FOLDER, LineCodec
@@ -189,7 +189,8 @@ class Launcher(MRJobRunner):
                 raise InputError(refusal)
         log.info("algorithm: %s", job.describe_algorithm())
         if resumed:
-            log.info("resuming after round %d", min(resumed.next_step, len(job.schedule)))
+            resumed.rounds_run = resumed.rounds_run or job.schedule.usual_number(resumed.next_step)
+            log.info("resuming after round %d", self._rounds_behind(resumed))
             show_messages(resumed.messages)
         try:
             return self._run_steps(_MAIN, resumed)
@@ -203,7 +204,7 @@ class Launcher(MRJobRunner):
         """Run the job's steps as they now stand, and return the last one's output."""
         steps = self._job.schedule
         checkpoint = self._checkpoint if phase == _MAIN else None
-        self._steps = [step.description(number) for number, step in enumerate(steps)]
+        self._steps = Descriptions(steps)
         self._write_spec(phase, checkpoint)
         self._prepare()
         self._records = self._resumed_output(resumed) if resumed else self._stage_input(phase)
@@ -215,12 +216,17 @@ class Launcher(MRJobRunner):
                 first = position.next_step
                 numbers = range(first, first + 1) if is_watched else self._slice_from(steps, first)
                 for number in numbers:
-                    show(number)
+                    show(number, self._rounds_behind(position) + number - first)
                 with self._records.blamed():
                     self._run_slice(numbers, self._output_for(phase, numbers[-1], checkpoint))
                 with self._records.blamed():
                     self._leave_slice(checkpoint)
         return self._records
+
+    def _rounds_behind(self, position: Position) -> int:
+        """Count the rounds before a position. With an open loop, only those that ran count."""
+        steps = self._job.schedule
+        return position.rounds_run if steps.has_open_end else min(position.next_step, len(steps))
 
     def _leave_slice(self, checkpoint: Checkpoint | None) -> None:
         """Record the new position, and free the input of the slice that has just run."""
@@ -248,13 +254,15 @@ class Launcher(MRJobRunner):
         except StepFailedException as error:
             titles = {number: job.schedule[number].title for number in numbers}
             raise task_failure(titles, error.reason, job.storage, job.spec.error_folder) from None
-        title = f"the output of round {numbers.stop}"
+        last_round = self._rounds_behind(position) + len(numbers)
+        title = f"the output of round {last_round}"
         self._records, notes = self._records.settle(title, output, self._step_counters[-1])
         if job.options.report:
             position.usages.append(notes.usage(numbers.stop, round(time.monotonic() - start, 3)))
         verdict = job.schedule[numbers[-1]].verdict
         skipped = verdict(notes) if verdict else 0
         position.next_step = numbers.stop + skipped
+        position.rounds_run += len(numbers)
         position.output = output
         position.account = self._records.account
         messages = notes.messages(position.messages)

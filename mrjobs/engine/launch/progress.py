@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import accumulate
 
+import numpy as np
+
 from mrjobs.common.wording import count_of
 from mrjobs.engine.steps.round import WARNING
 from mrjobs.engine.steps.schedule import Schedule
@@ -24,33 +26,39 @@ def show_messages(messages: dict[str, str]) -> None:
 
 
 @contextmanager
-def progress(steps: Schedule, budget: Budget) -> Iterator[Callable[[int], None]]:
-    """Give a function to call with the number of each step as it starts."""
+def progress(steps: Schedule, budget: Budget) -> Iterator[Callable[[int, int], None]]:
+    """Give a function to call as each step starts: with its number, and the rounds behind it."""
     is_terminal = hasattr(sys.stderr, "isatty") and sys.stderr.isatty()
     if not is_terminal or log.getEffectiveLevel() != logging.INFO:
-        yield lambda number: log.info("%s", _line(steps, number))
+        yield lambda number, behind: log.info("%s", _line(steps, number, behind))
         return
 
     from tqdm import tqdm
 
     # The bar counts projected seconds, so that its time left allows for rounds that differ.
+    samples = list(steps.samples())
     projected = (
-        budget.seconds([step.cost]) if step.cost else budget.round_seconds for step in steps
+        times * (budget.seconds([step.cost]) if step.cost else budget.round_seconds)
+        for _, step, times, _ in samples
     )
-    done_before = list(accumulate(projected, initial=0))
+    seconds_before = list(accumulate(projected, initial=0))
+    rounds_before = list(accumulate((sample.times for sample in samples), initial=0))
     bar = tqdm(
-        total=done_before[-1],
+        total=seconds_before[-1],
         bar_format="{desc} |{bar}| {elapsed}, {remaining} left",
         leave=False,
         dynamic_ncols=True,
         smoothing=0,
     )
 
-    def show(number: int) -> None:
+    def show(number: int, behind: int) -> None:
+        # If an open loop runs longer than usual, the bar waits at the last round.
+        rounds_done = min(behind, steps.usual_length - 1)
+        seconds_done = float(np.interp(rounds_done, rounds_before, seconds_before))
         if not bar.desc:  # this is the first step shown, which after a resume is not step 0
-            bar.initial = done_before[number]
-        bar.n = done_before[number]
-        bar.set_description_str(_line(steps, number))
+            bar.initial = seconds_done
+        bar.n = seconds_done
+        bar.set_description_str(_line(steps, number, behind))
 
     def make_room(_: logging.LogRecord) -> bool:
         bar.clear()
@@ -64,10 +72,15 @@ def progress(steps: Schedule, budget: Budget) -> Iterator[Callable[[int], None]]
         log.removeFilter(make_room)
 
 
-def _line(steps: Schedule, number: int) -> str:
+def _line(steps: Schedule, number: int, behind: int) -> str:
     step = steps[number]
-    most = "at most " if steps.may_stop_early else ""
-    line = f"round {number + 1} of {most}{len(steps)}: {step.title}"
+    if steps.has_open_end:
+        total = f"usually about {steps.usual_length}"
+    elif steps.may_stop_early:
+        total = f"at most {len(steps)}"
+    else:
+        total = str(len(steps))
+    line = f"round {behind + 1} of {total}: {step.title}"
     if step.cost is None:
         return line
     machines = count_of(step.cost.machines, "machine")

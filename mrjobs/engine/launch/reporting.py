@@ -60,8 +60,8 @@ class PlannedJob(Protocol):
 def plan_rows(schedule: Schedule) -> list[PlannedRound]:
     """Return the rows of the plan's table. Scans have no machines, and are left out."""
     return [
-        PlannedRound(number + 1, step.title, step.cost, times)
-        for number, step, times in schedule.samples()
+        PlannedRound(number + 1, step.title, step.cost, times, is_usual)
+        for number, step, times, is_usual in schedule.samples()
         if step.cost
     ]
 
@@ -73,6 +73,9 @@ def plan_document(job: PlannedJob) -> dict[str, Any]:
         {"round": row.number, "title": row.title, "times": row.times, **row.figures()}
         for row in rows
     ]
+    for line, row in zip(rounds, rows, strict=True):
+        if row.is_usual:
+            line["open_ended"] = True
     return {**_heading(job), "rounds": rounds, "total": figures.planned_totals(rows)}
 
 
@@ -89,11 +92,12 @@ def write_report(job: PlannedJob, usages: Sequence[Usage], name: str) -> None:
     """Write each round's measured figures beside its planned ones, as JSON."""
     rounds = []
     shuffles = []  # the usages of all but the scans
-    for usage in usages:
+    for place, usage in enumerate(usages, 1):
         step = job.schedule[usage.round - 1]
         planned = PlannedRound(usage.round, step.title, step.cost).figures() if step.cost else None
         measured = figures.measured_figures(usage)
-        rounds.append({"round": usage.round, "title": step.title, **measured, "planned": planned})
+        number = place if job.schedule.has_open_end else usage.round  # as progress shows it
+        rounds.append({"round": number, "title": step.title, **measured, "planned": planned})
         if planned:
             shuffles.append(usage)
     total: dict[str, Any] = figures.measured_totals(shuffles or usages)

@@ -24,7 +24,7 @@ from mrjobs.kernels.graphs.relaxation import Cycle, Estimates
 from mrjobs.planning.graphs.distances import Query
 from mrjobs.planning.graphs.edges import EdgePlan
 from mrjobs.rounds.algebra.minplus import CHANGED
-from mrjobs.rounds.graphs.edges import EDGES, adjacency, chunk_of
+from mrjobs.rounds.graphs.edges import EDGES, adjacency, chunk_of, turn_loop
 from mrjobs.rounds.graphs.squaring import DOUBTFUL_CYCLE
 
 ESTIMATES = "labels"  # checkpoints hold packets of this name
@@ -114,7 +114,7 @@ class BellmanFord:
     def rounds(self) -> list[Round | Loop]:
         """Return the one round, or for several chunks the turns."""
         if self.plan.chunks > 1:
-            later_turns = Loop(range(1, self.plan.vertices + 1), self._turn)
+            later_turns = turn_loop(range(1, self.plan.vertices + 1), self._turn)
             return [*self._turn(0), later_turns]
         step = self._relaxing_round("Bellman-Ford", is_first=True)
         step.verdict = self.check

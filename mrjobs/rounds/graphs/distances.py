@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from mrjobs.engine.steps.round import Output, Round, carrying, split_off
-from mrjobs.engine.steps.schedule import Loop
+from mrjobs.engine.steps.schedule import Loop, revised
 from mrjobs.formats.arrays.matrix_input import as_coded_patches
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.patches import pack_coded
@@ -90,7 +90,7 @@ class Distances:
         if plan.edges.undirected:
             self._allow_for_mirror_images(rounds)
         if plan.query.paths:
-            rounds = [_carrying(plan.edges.size_bytes, step) for step in rounds]
+            rounds = [revised(part, partial(carrying, plan.edges.size_bytes)) for part in rounds]
         if plan.prunes_first:
             relaxation = self.bellman_ford()
             rounds = [*relaxation.rounds(), self._pruning_round(relaxation), *rounds]
@@ -209,10 +209,3 @@ def _without_positive_loops(patch: Patch) -> Patch:
         values = values.copy()
     values[diagonal] = np.minimum(values[diagonal], 0)
     return replace(patch, values=values)
-
-
-def _carrying(size_bytes: int, step: Round | Loop) -> Round | Loop:
-    """Return a round or a loop whose costs say that so much more passes through it."""
-    if isinstance(step, Round):
-        return carrying(size_bytes, [step])[0]
-    return Loop(step.passes, lambda turn: carrying(size_bytes, step.body(turn)))

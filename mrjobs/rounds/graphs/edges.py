@@ -1,10 +1,12 @@
 """A graph as packets: its edges, each packet within one chunk, or its compressed rows."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
 
+from mrjobs.engine.steps.round import Round
+from mrjobs.engine.steps.schedule import Loop
 from mrjobs.formats.records.large_arrays import array_packets, held_on_disk, joined_arrays
 from mrjobs.formats.records.packets import Packet
 from mrjobs.kernels.arrays import Array
@@ -13,6 +15,8 @@ from mrjobs.planning.graphs.edges import EdgePlan
 
 EDGES = "edges"
 GRAPH = "graph"
+
+_USUAL_TURNS = 12
 
 
 def edge_packets(plan: EdgePlan, first: int, ends: Array, weights: Array) -> Iterator[Packet]:
@@ -38,6 +42,12 @@ def no_edges(plan: EdgePlan) -> Iterator[Packet]:
 def chunk_of(plan: EdgePlan, packet: Packet) -> int:
     """Return the number of the chunk that a packet of edges belongs to."""
     return int(packet.fields["first"]) // plan.chunk_edges
+
+
+def turn_loop(turns: range, turn: Callable[[int], list[Round]]) -> Loop:
+    """Return an open loop of turns over the chunks, each a round on them and one that merges."""
+    usual_turns = min(len(turns), _USUAL_TURNS)
+    return Loop(turns, turn, usual_times=(usual_turns, usual_turns))
 
 
 class ReceivedEdges:

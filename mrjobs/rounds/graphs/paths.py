@@ -25,7 +25,7 @@ from mrjobs.kernels.graphs.graph import Adjacency
 from mrjobs.kernels.grid import Grid, Patch, Window
 from mrjobs.planning.graphs.distances import DistancePlan
 from mrjobs.rounds.algebra.minplus import CHANGED, square_tiles, tile_round
-from mrjobs.rounds.graphs.edges import EDGES, adjacency, chunk_of
+from mrjobs.rounds.graphs.edges import EDGES, adjacency, chunk_of, turn_loop
 from mrjobs.rounds.graphs.selection import DISTANCES, Selection
 
 _ROWS = "rows"
@@ -65,7 +65,7 @@ class Paths:
             cost = plan.trees_cost(with_edges=True, rows_per_source=1)
             route = self._to_batches_and_chunks
         else:
-            rounds += [*self._turn(0), Loop(range(1, plan.n), self._turn)]
+            rounds += [*self._turn(0), turn_loop(range(1, plan.n), self._turn)]
             cost = plan.trees_cost(with_edges=False, rows_per_source=2)  # distances and keys
             route = self._to_batches
         rounds.append(Round("paths", cost, route, self._finish, reads=(_ROWS, _KEYS, EDGES)))
