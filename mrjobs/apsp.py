@@ -72,6 +72,8 @@ class MRApsp(NearbyJob):
         plan = self.plan.distances
         if self.plan.nearby:
             return [NearbyRound(plan, self.plan.nearby).round()]
+        if search := self.range_search:
+            return search.distance_rounds(self.result_bytes())
         rounds = self.algorithm_rounds()
         if plan.algorithm == SEARCH:  # it emits only what was asked for
             return rounds

@@ -28,7 +28,9 @@ from mrjobs.planning.graphs.distances import (
 from mrjobs.planning.graphs.edges import EdgePlan
 from mrjobs.planning.hierarchy.sizes import HierarchyPlan
 from mrjobs.planning.nearby.search import NearbyPlan
+from mrjobs.planning.ranges.plan import RangeSizes, plan_sizes
 from mrjobs.rounds.graphs.distances import Distances
+from mrjobs.rounds.ranges.search import RangeSearch
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class DistanceJobPlan:
     numbers: NumberFormat
     distances: DistancePlan
     names_a_cycle: bool = False  # true in the second plan, once the first has shown a cycle
+    ranges: RangeSizes | None = None  # for a search in a graph that is larger than a machine
     nearby: NearbyPlan | None = None  # if the search keeps within the limit, with a sparse result
     hierarchy: HierarchyPlan | None = None  # if sweeps take the search's place
 
@@ -111,7 +114,12 @@ class DistanceJob(GraphJob[DistanceJobPlan]):
         if not query.is_restricted and not query.barred:
             _refuse_evident_cycle(problem)
         plan = self.plan_algorithm(self.chosen_algorithm(), edges, weights, query)
-        return DistanceJobPlan(problem, numbers, plan)
+        ranges = plan_sizes(plan, budget) if self.needs_ranges(plan) else None
+        return DistanceJobPlan(problem, numbers, plan, ranges=ranges)
+
+    def needs_ranges(self, plan: DistancePlan) -> bool:
+        """Tell whether the plan is for a search whose arcs must be shared out over machines."""
+        return distances.needs_ranges(plan, self.spec.budget)
 
     def plan_algorithm(
         self, algorithm: str, edges: EdgePlan, weights: list[float], query: Query
@@ -126,8 +134,6 @@ class DistanceJob(GraphJob[DistanceJobPlan]):
                 "use --algorithm search"
             )
         plan = distances.plan_distances(algorithm, edges, weights, query, budget)
-        if algorithm == SEARCH:
-            distances.check_search(plan, budget)
         if algorithm == ZWICK:
             # A plan without an input is never run, and so needs no samples.
             seed = self.options.seed if self.spec.inputs else None
@@ -142,6 +148,13 @@ class DistanceJob(GraphJob[DistanceJobPlan]):
         return self.plan.graph.description
 
     def describe_algorithm(self) -> str:
+        description = self.algorithm_in_use()
+        if search := self.range_search:
+            return f"{description}, {search.describe(self.schedule)}"
+        return description
+
+    def algorithm_in_use(self) -> str:
+        """Return the planned algorithm's name, and why it runs if the user did not name it."""
         name = self.plan.distances.algorithm
         return f"{name}, picked by auto" if self.chosen_algorithm() == "auto" else name
 
@@ -173,6 +186,15 @@ class DistanceJob(GraphJob[DistanceJobPlan]):
     def distances(self) -> Distances:
         """This builds the input and the rounds of the planned algorithm."""
         return Distances(self.plan.distances, self.plan.graph.vertices, self.plan.numbers)
+
+    @property
+    def range_search(self) -> RangeSearch | None:
+        """This builds the rounds in place of `distances`, if the graph is larger than a machine."""
+        plan = self.plan
+        # A search within the limit, or a hierarchy, is planned only if it fits.
+        if plan.ranges is None or plan.nearby or plan.hierarchy:
+            return None
+        return RangeSearch(plan.distances, plan.ranges, plan.numbers, self.distances.cycle_error)
 
 
 def _refuse_evident_cycle(graph: Graph) -> None:

@@ -53,17 +53,21 @@ class EccentricityJob(HierarchyJob):
     def _obstacle_to_bounds(self, plan: DistancePlan) -> str | None:
         if self.question is Question.EVERY_VERTEX:
             return "--all needs a search from every vertex"
-        budget = self.spec.budget
-        needed_bytes = bounding_cost(plan).memory_bytes
-        if budget.is_bound_by_memory and needed_bytes > max(budget.memory_bytes, MIB):
-            return "bounds need more --memory"
         return obstacle_to_bounds(plan)
 
-    def describe_algorithm(self) -> str:
+    def needs_ranges(self, plan: DistancePlan) -> bool:
+        """The bounds may outgrow a machine that has room for the search."""
+        budget = self.spec.budget
+        is_limited = plan.algorithm == BOUNDS and budget.is_bound_by_memory
+        if is_limited and bounding_cost(plan).memory_bytes > max(budget.memory_bytes, MIB):
+            return True
+        return super().needs_ranges(plan)
+
+    def algorithm_in_use(self) -> str:
         plan = self.plan.distances
         if self.options.algorithm == BOUNDS and plan.algorithm == SEARCH:
             return f"search, since {self._obstacle_to_bounds(plan)}"
-        return super().describe_algorithm()
+        return super().algorithm_in_use()
 
     def chosen_algorithm(self) -> str:
         """Return STORED if the input is a result of apsp, and the options leave its graph as is."""
@@ -90,6 +94,8 @@ class EccentricityJob(HierarchyJob):
         """Compute the distances, and reduce them where they are made."""
         plan = self.plan
         in_component = self.options.largest_component
+        if search := self.range_search:
+            return search.eccentricity_rounds(self.question, in_component)
         if plan.distances.algorithm == BOUNDS:
             bounding = BoundingRounds(plan.distances, plan.numbers, in_component, self.question)
             return [*bounding.rounds()]

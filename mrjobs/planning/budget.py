@@ -75,6 +75,8 @@ class Cost:
     distinct_bytes: int | None = None  # if the shuffle sends the same arrays to several machines
     carried_bytes: int = 0  # what passes through for later rounds
     records: int = 0  # if there are many more than machines
+    # A machine may pass --memory by this much of `memory_bytes`, which it holds for every vertex.
+    allowance_bytes: int = 0
     bundle: int = 1  # how many consecutive keys of the round's route share a machine
 
     @property

@@ -28,13 +28,13 @@ def misfit(
 ) -> str | None:
     """Return the reason why the plan cannot run, or None if it can."""
     largest = max(rounds, key=lambda planned: planned.cost.memory_bytes)
-    memory = largest.cost.memory_bytes
-    needs = f"round {largest.number} ({largest.title}) needs machines of {format_size(memory)}"
-    if room.memory_bytes and memory > room.memory_bytes:
-        return f"{needs}, and this one has {format_size(room.memory_bytes)}"
+    if room.memory_bytes and largest.cost.memory_bytes > room.memory_bytes:
+        return f"{_needs(largest)}, and this one has {format_size(room.memory_bytes)}"
     # Below a megabyte, --memory only shapes the tiles: an interpreter's own use is far more.
-    if budget.is_bound_by_memory and memory > max(budget.memory_bytes, MIB):
-        return f"{needs}, and may have {format_size(budget.memory_bytes)}"
+    largest = max(rounds, key=_bounded_bytes)
+    if budget.is_bound_by_memory and _bounded_bytes(largest) > max(budget.memory_bytes, MIB):
+        allowed_bytes = budget.memory_bytes + largest.cost.allowance_bytes
+        return f"{_needs(largest)}, and may have {format_size(allowed_bytes)}"
 
     records = max(max(planned.cost.machines, planned.cost.records) for planned in rounds)
     if records > _MOST_RECORDS_A_WORKER * budget.workers:
@@ -65,6 +65,16 @@ def with_sparse_input(rounds: Sequence[PlannedRound], share: float) -> list[Plan
     shuffle_bytes = min(cost.shuffle_bytes, cost.machines * input_bytes)
     cost = replace(cost, distinct_bytes=input_bytes, shuffle_bytes=shuffle_bytes)
     return [replace(first, cost=cost), *others]
+
+
+def _needs(planned: PlannedRound) -> str:
+    memory = format_size(planned.cost.memory_bytes)
+    return f"round {planned.number} ({planned.title}) needs machines of {memory}"
+
+
+def _bounded_bytes(planned: PlannedRound) -> int:
+    """Return the part of a machine's memory that --memory bounds."""
+    return planned.cost.memory_bytes - planned.cost.allowance_bytes
 
 
 def disk_bytes(rounds: Sequence[PlannedRound], result_bytes: int, by_value: bool) -> int:

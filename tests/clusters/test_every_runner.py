@@ -122,6 +122,27 @@ def matmul():
     return arguments, lambda found: found.integers == python_product(a, b)
 
 
+def in_ranges(is_right, *options):
+    """Paths here cross the one border once, which keeps the rounds few."""
+    edges = [("a", "b", 2), ("b", "a", 1), ("b", "c", 4), ("c", "d", 1), ("d", "c", 3)]
+    arguments = [write("g.txt", edge_text(edges)), "--memory", 400, *options]
+    return arguments, lambda found: "2 ranges" in found.stderr and is_right(found, edges)
+
+
+def apsp_in_ranges():
+    def is_right(found, edges):
+        return found.distances == as_printed(exact_distances(edges))
+
+    return in_ranges(is_right, "--algorithm", "search")
+
+
+def diameter_in_ranges():
+    def is_right(found, edges):
+        return found.rows == exact_diameter(exact_distances(edges))
+
+    return in_ranges(is_right, "--algorithm", "bounds")
+
+
 def triangles(algorithm):
     edges = [edge[:2] for edge in random_edges(1, 23, 90)]
     arguments = [write("g.txt", edge_text(edges)), "--block-size", 12, "--algorithm", algorithm]
@@ -136,6 +157,13 @@ CASES = {
     "apsp-search": graph_case(EDGES, has_distances, "--algorithm", "search", "--paths"),
     "diameter": graph_case(
         EDGES, lambda found: found.rows == exact_diameter(exact_distances(EDGES))
+    ),
+    "apsp-ranges": apsp_in_ranges,
+    "diameter-ranges": diameter_in_ranges,
+    "center-bounds": graph_case(
+        EDGES,
+        lambda found: found.rows == exact_center(exact_distances(EDGES)),
+        *("--algorithm", "bounds"),
     ),
     "center": graph_case(EDGES, lambda found: found.rows == exact_center(exact_distances(EDGES))),
     "negative_cycle": graph_case(CYCLIC, lambda found: found.rows == TRIANGLE),
@@ -160,7 +188,7 @@ MAIN_CASES = {"apsp", "matmul", "threesum"}
 CLUSTERS = {
     "spark": MAIN_CASES,
     "spark_cluster": {"matmul"},
-    "standalone": JOBS.keys(),
+    "standalone": {*JOBS, "apsp-ranges"},
     "yarn": MAIN_CASES,
     "emr": MAIN_CASES,
 }

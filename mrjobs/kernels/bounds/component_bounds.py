@@ -15,19 +15,29 @@ from mrjobs.kernels.graphs.single_search import single_search
 COMPONENT_BYTES_PER_VERTEX = 24  # a component, a place in their order, and two distances
 
 
+def largest_of_each(classes: Array, scores: Array) -> Array:
+    """Return, at each place, the largest score of its class. No score may be negative."""
+    largest = np.zeros(int(classes.max()) + 1, scores.dtype)
+    np.maximum.at(largest, classes, scores)
+    of_place: Array = largest[classes]
+    return of_place
+
+
+def best_of_each(classes: Array, scores: Array) -> Array:
+    """Return the first place with the largest score in each class."""
+    best = np.flatnonzero(scores == largest_of_each(classes, scores))
+    _, first_of_class = np.unique(classes[best], return_index=True)
+    places: Array = best[first_of_class]
+    return places
+
+
 class ComponentBounds:
     """Holds the distances to and from a pivot in each component: the vertex with most arcs."""
 
     def __init__(self, graph: Adjacency, backward: Adjacency, components: Components) -> None:
         self._graph = graph
         self._components = components
-        degrees = graph.degrees
-        most_arcs = np.zeros(components.count, degrees.dtype)
-        np.maximum.at(most_arcs, components.of_vertex, degrees)
-        busiest = np.flatnonzero(degrees == most_arcs[components.of_vertex])
-        _, first_of_component = np.unique(components.of_vertex[busiest], return_index=True)
-        pivots = busiest[first_of_component]
-
+        pivots = best_of_each(components.of_vertex, graph.degrees)
         self._from_pivot = single_search(graph, pivots, components.of_vertex)
         self._to_pivot = self._from_pivot
         if backward is not graph:
@@ -59,9 +69,8 @@ class ComponentBounds:
             beyond = np.zeros(graph.n)
             onward = graph.weights[leaving] + upper[graph.heads[leaving]]
             np.maximum.at(beyond, graph.tails[leaving], onward)
-            pivot_bounds = np.zeros(self._components.count)
-            np.maximum.at(pivot_bounds, component, self._from_pivot + beyond)
-            bounds = (self._to_pivot + pivot_bounds[component]) * (1 + margin)
+            of_pivot = largest_of_each(component, self._from_pivot + beyond)
+            bounds = (self._to_pivot + of_pivot) * (1 + margin)
             if not (bounds < upper).any():
                 return
             np.minimum(upper, bounds, out=upper)

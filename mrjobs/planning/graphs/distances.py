@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from mrjobs.common.arithmetic import ceil_div
-from mrjobs.errors import InputError
 from mrjobs.kernels.algebra.coded import narrowest_type
 from mrjobs.kernels.graphs.search import FEW_SOURCES, THREAD_BYTES_PER_VERTEX
 from mrjobs.kernels.graphs.single_search import SINGLE_SEARCH_BYTES_PER_VERTEX
 from mrjobs.planning.algebra.minplus import plan_product
 from mrjobs.planning.algebra.schemes import Scheme
-from mrjobs.planning.budget import MIB, Budget, Cost, format_size
+from mrjobs.planning.budget import Budget, Cost
 from mrjobs.planning.graphs.edges import SENT_BYTES, EdgePlan
 from mrjobs.planning.graphs.squaring import (
     Iteration,
@@ -50,6 +49,7 @@ _NEGATIVE_ARC_BYTES = 24  # further, for Johnson's weights and to check them
 
 _WIDE_WORD_BYTES = 8  # a float64, or a key in a tree of paths
 _SEARCH_WORKSPACES = 3  # the memory always allows for so many threads' workspaces
+_ENTRIES_PER_SPARSE_EDGE = 8  # a graph with more edges than one in so many entries is dense
 _WORDS_PER_EPSILON_MACHINE = 8  # the constant in O(n^epsilon), when `auto` considers a search
 
 
@@ -296,14 +296,9 @@ def with_zwick(
     return replace(plan, zwick=plan_zwick(plan.matrix, weights, seed, schemes, budget))
 
 
-def check_search(plan: DistancePlan, budget: Budget) -> None:
-    """Refuse a search whose edges do not fit a machine."""
-    needed = plan.least_memory_bytes
-    if budget.is_bound_by_memory and needed > max(budget.memory_bytes, MIB):
-        raise InputError(
-            f"--algorithm search needs all {plan.edges.count} edges on each machine; give --memory "
-            f"{format_size(2 * needed)}, or use --algorithm floyd-warshall"
-        )
+def needs_ranges(plan: DistancePlan, budget: Budget) -> bool:
+    """Tell whether a search must share the arcs out, because no machine holds them all."""
+    return plan.is_search and not budget.epsilon and plan.least_memory_bytes > budget.memory_bytes
 
 
 def plan_cheapest(
@@ -317,10 +312,13 @@ def plan_cheapest(
     candidates = []
     search = plan_distances(SEARCH, edges, weights, query, budget)
     if query.barred:
-        check_search(search, budget)
         return search
+    is_sparse = edges.count * _ENTRIES_PER_SPARSE_EDGE <= edges.vertices**2
     if _does_search_fit(search, budget):
         candidates.append(search)
+    elif is_sparse and needs_ranges(search, budget):
+        # It is priced as if it fitted, so that a lack of memory never leads to a matrix.
+        candidates.append(replace(search, batch=search.root_count))
     for algorithm in (FLOYD_WARSHALL, SQUARING):
         candidates.append(plan_distances(algorithm, edges, weights, query, budget))
     return min(candidates, key=lambda plan: plan.projected_seconds(budget))

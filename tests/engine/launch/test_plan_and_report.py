@@ -96,6 +96,24 @@ def test_the_measured_figures_meet_the_plan(command, n):
             assert report["total"][name] == plan["total"][name], name
 
 
+@pytest.mark.parametrize(
+    "command",
+    ["apsp --sources v1,v2 --paths", "diameter --unweighted", "center --largest-component --all"],
+)
+def test_the_measured_figures_of_open_loops_meet_the_plan(command):
+    write_inputs(16)
+    arguments = [*command.split(), "sparse.txt", "--algorithm", "search", "--memory", "1K"]
+    if command.startswith("diameter"):
+        arguments += ["--algorithm", "bounds"]
+    plan, report = json.loads(run(*arguments, "--plan", "--json").stdout), measured(*arguments)
+    assert "ranges" in plan["algorithm"] and report["total"]["planned"] == plan["total"]
+    for place, figures in enumerate(report["rounds"], 1):
+        assert figures["round"] == place
+        assert any(figures["planned"].items() <= line.items() for line in plan["rounds"])
+        for name in FIGURES[1:]:
+            assert figures[name] <= figures["planned"][name], figures
+
+
 def test_a_report_from_tasks_in_processes_of_their_own():
     write("a.npy", np.ones((6, 6)))
     inline, local = (

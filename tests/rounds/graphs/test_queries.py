@@ -159,4 +159,4 @@ def test_auto_picks_by_projected_cost_and_says_so():
     assert picked(dense) == picked(dense, "--memory", "1M") == "floyd-warshall"
     assert picked(dense, "--memory", "256K", "-r", "hadoop") == "squaring"
     assert "algorithm: bounds, picked by auto" in run("diameter", sparse).stderr
-    run("apsp", dense, "--algorithm", "search", "--memory", "8M").assert_refused("give --memory")
+    assert " ranges of vertices" in picked(dense, "--algorithm", "search", "--memory", "8M")
