@@ -89,8 +89,7 @@ class MRApsp(NearbyJob):
         plan = self.plan.distances
         if self.plan.nearby:
             return self.plan.nearby.result_bytes(plan)
-        word_bytes = 1 if plan.is_unweighted else plan.word_bytes
-        row_bytes = plan.target_count * word_bytes
+        row_bytes = plan.target_count * self.dense_entry_bytes()
         if plan.query.paths:
             row_bytes += plan.n * _PREDECESSOR_BYTES
         return plan.source_count * row_bytes

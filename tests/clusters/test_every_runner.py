@@ -116,6 +116,15 @@ def zwick():
     return arguments, lambda found: found.distances == as_printed(exact_distances(edges))
 
 
+def nearby():
+    """The ring is long enough for the plan to keep the result sparse."""
+    n = 1500
+    edges = [(i, (i + 1) % n, 2) for i in range(n)]
+    pairs = {(str(i), str((i + k) % n)): str(2 * k) for i in range(n) for k in range(3)}
+    arguments = [write("g.txt", edge_text(edges)), "--max-distance", 5, "--block-size", 800]
+    return arguments, lambda found: found.distances == pairs and "sparse" in found.stderr
+
+
 def matmul():
     a, b = (random_integers(s, shape, 2**40) for s, shape in enumerate([(45, 38), (38, 41)]))
     arguments = [write("a.npy", a), write("b.npy", b), "--scheme", "strassen", "--block-size", 30]
@@ -152,6 +161,7 @@ def triangles(algorithm):
 CASES = {
     "apsp": apsp,
     "apsp-zwick": zwick,
+    "apsp-nearby": nearby,
     "apsp-floyd-warshall": graph_case(EDGES, has_distances, "--algorithm", "floyd-warshall"),
     "apsp-hierarchy": graph_case(EDGES, has_distances, "--algorithm", "hierarchy"),
     "apsp-search": graph_case(EDGES, has_distances, "--algorithm", "search", "--paths"),

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 
-from support import run, write
+from support import edge_text, run, write
 
 
 @pytest.fixture
@@ -29,3 +29,19 @@ def test_a_sparse_factor_is_priced_by_its_entries(free_disk, job, entry):
     run(job, "dense.npy", "x.npy").assert_refused("free")
     # The product's own tiles are dense.
     run(job, "a.npz", "a.npz").assert_refused("free", "at most")
+
+
+def test_a_dense_result_is_priced_at_the_width_of_its_distances(free_disk):
+    n = 3000
+    write("ring.txt", edge_text((i, (i + 1) % n) for i in range(n)))
+    write("star.txt", edge_text((0, i) for i in range(1, n)))
+    write("heavy-star.txt", edge_text((0, i, 100 + i % 7) for i in range(1, n)))
+
+    def is_refused(graph, bytes_per_pair):
+        free_disk(int(bytes_per_pair * n * n))
+        found = run("apsp", graph, "--undirected", "--algorithm=search", "--plan")
+        assert found.code == 0
+        return "does not fit" in found.stderr and "estimated from" in found.stderr
+
+    assert is_refused("ring.txt", 1.5) and not is_refused("star.txt", 1.5)
+    assert is_refused("heavy-star.txt", 1.5) and not is_refused("heavy-star.txt", 2.5)

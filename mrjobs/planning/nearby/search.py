@@ -1,9 +1,10 @@
 """The plan of a search within a limit, from a sample of what the limit reaches."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil
 
 from mrjobs.common.arithmetic import ceil_div
+from mrjobs.kernels.algebra.coded import narrowest_type
 from mrjobs.kernels.nearby.search import TREE_BYTES_PER_VERTEX, WORKSPACE_BYTES_PER_VERTEX, Rules
 from mrjobs.planning.budget import MIB, Budget, Cost
 from mrjobs.planning.graphs.distances import DistancePlan
@@ -18,6 +19,7 @@ _DENSE_ENTRY_OPERATIONS = 150  # to read an entry of a dense result, finite or n
 
 _POSITION_BYTES = 8  # a stored pair's row and column
 _PREDECESSOR_BYTES = 4
+_NARROWEST_LANE_BYTES = 2
 _HELD_PAIR_BYTES = 56  # a pair's copies between the search and its record
 _SELECTION_BYTES_PER_VERTEX = 5  # its place in the result, and whether it is barred
 _MOST_PAIRS_AT_ONCE = 2**19
@@ -40,6 +42,7 @@ class Reach:
     arcs: float  # that leave those vertices
     pairs: float  # that are in the result
     sampled_roots: int  # 0 if the figures are assumed
+    farthest: float = 0  # the largest distance that any of them met
 
     @staticmethod
     def assumed(search: DistancePlan) -> "Reach":
@@ -81,6 +84,19 @@ def rules_of(search: DistancePlan) -> Rules:
     query = search.query
     assert query.limit is not None
     return Rules(search.n, query.limit, search.edges.is_float, query.barred, query.paths)
+
+
+def with_exact_limit(search: DistancePlan) -> DistancePlan:
+    """Give a search of integers a limit, if it has none, so that it can be sampled."""
+    limit = _LARGEST_EXACT_LIMIT if search.query.limit is None else search.query.limit
+    return replace(search, query=replace(search.query, limit=limit))
+
+
+def dense_entry_bytes(search: DistancePlan, reach: Reach) -> int:
+    """Return the size in which a dense search of integers would write the sample's distances."""
+    _, heaviest = search.weights
+    size_bytes = narrowest_type(int(reach.farthest + heaviest)).itemsize
+    return size_bytes if search.is_unweighted else max(size_bytes, _NARROWEST_LANE_BYTES)
 
 
 def is_worth_a_sample(search: DistancePlan, budget: Budget) -> bool:

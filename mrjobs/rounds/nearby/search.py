@@ -140,7 +140,9 @@ class NearbyRound:
 def sample_reach(plan: DistancePlan, edge_packets: Iterable[Packet]) -> Reach:
     """Search from some random roots, and return what they meet on average. It is for planning."""
     graph = _usable_graph(plan, edge_packets)
-    search = NearbySearch(graph, rules_of(plan))
+    rules = rules_of(plan)
+    search = NearbySearch(graph, rules)
+    lightest, _ = plan.weights
     ends = Ends(plan)
     degrees = graph.degrees
     sample_size = min(plan.root_count, _MOST_SAMPLED_ROOTS)
@@ -152,6 +154,7 @@ def sample_reach(plan: DistancePlan, edge_packets: Iterable[Packet]) -> Reach:
     vertices = 0
     arcs = 0
     pairs = 0
+    farthest = 0.0
     while searched < sample_size and vertices < most_vertices:
         enough = min(most_vertices - vertices, _SAMPLED_PAIRS_AT_ONCE)
         reached = search.reach(roots[searched:], enough)
@@ -159,9 +162,10 @@ def sample_reach(plan: DistancePlan, edge_packets: Iterable[Packet]) -> Reach:
         searched += len(reached.counts)
         vertices += len(reached.vertices)
         pairs += len(ends.wanted(Entries(rows, reached.vertices, reached.distances)))
-        is_left = reached.distances + plan.weights[0] <= rules_of(plan).limit
-        arcs += int(degrees[reached.vertices[is_left]].sum())
-    return Reach(vertices / searched, arcs / searched, pairs / searched, searched)
+        farthest = max(farthest, float(reached.distances.max()))
+        may_go_on = reached.distances + lightest <= rules.limit
+        arcs += int(degrees[reached.vertices[may_go_on]].sum())
+    return Reach(vertices / searched, arcs / searched, pairs / searched, searched, farthest)
 
 
 def _usable_graph(plan: DistancePlan, packets: Iterable[Packet]) -> Adjacency:

@@ -114,6 +114,18 @@ def test_the_measured_figures_of_open_loops_meet_the_plan(command):
             assert figures[name] <= figures["planned"][name], figures
 
 
+def test_a_search_within_a_limit_meets_its_plan():
+    """Only a graph far larger than the others here gets this plan."""
+    graph = write("ring.txt", edge_text((i, (i + 1) % 2000) for i in range(2000)))
+    arguments = "apsp", graph, "--max-distance", 3, "--block-size", 700
+    plan = json.loads(run(*arguments, "--plan", "--json").stdout)
+    report = measured(*arguments)
+    assert [figures["title"] for figures in report["rounds"]] == ["search within the limit"]
+    assert report["total"]["planned"] == plan["total"]
+    for name in FIGURES:
+        assert report["total"][name] == plan["total"][name], name
+
+
 def test_a_report_from_tasks_in_processes_of_their_own():
     write("a.npy", np.ones((6, 6)))
     inline, local = (

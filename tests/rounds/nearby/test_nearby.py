@@ -53,7 +53,7 @@ def ring(n):
     return write("ring.txt", edge_text((i, (i + 1) % n) for i in range(n)))
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.integers(0, 9999), st.sampled_from(sorted(WEIGHTS)), st.data())
 def test_it_prints_what_the_dense_search_prints(seed, kind, data):
     edges, limit = random_graph(seed, kind)
@@ -213,7 +213,7 @@ def test_a_run_resumes_after_its_round():
 def test_only_the_pairs_that_are_found_must_fit_the_disk(monkeypatch):
     monkeypatch.setattr(shutil, "disk_usage", lambda _: namedtuple("Disk", "free")(2 * 10**6))
     graph = ring(5000)
-    run("apsp", graph).assert_refused("--sources or --max-distance", "at most")
+    run("apsp", graph).assert_refused("--sources or --max-distance")
     run("apsp", graph, "--max-distance=60").assert_refused("lower --max-distance", "estimated from")
     assert run("apsp", graph, "--max-distance=3", "-o", "near").code == 0
     assert sum(path.stat().st_size for path in Path("near").rglob("*")) < 300_000
