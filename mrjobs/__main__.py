@@ -2,8 +2,10 @@
 
 import runpy
 import sys
+from importlib import import_module
 
 from mrjobs import __version__
+from mrjobs.common.start_up import importing_a_job
 from mrjobs.errors import InputError
 
 JOBS = {
@@ -34,9 +36,14 @@ def job_name(spelling: str) -> str:
 def main() -> None:
     """Run the job that the first argument names, or list the jobs."""
     name = job_name(sys.argv[1]) if len(sys.argv) > 1 else "--help"
-    if name in (*JOBS, "plan"):
+    if name in JOBS:
         del sys.argv[1]
-        runpy.run_module(f"mrjobs.{name}", run_name="__main__", alter_sys=True)
+        with importing_a_job():
+            module = import_module(f"mrjobs.{name}")
+        getattr(module, module.__all__[0]).run()
+    elif name == "plan":
+        del sys.argv[1]
+        runpy.run_module("mrjobs.plan", run_name="__main__", alter_sys=True)
     elif name == "--version":
         print(f"mrjobs {__version__}")
     elif name in ("-h", "--help"):

@@ -93,7 +93,11 @@ def main(arguments: list[str]) -> None:
     spec_text = Path(arguments[arguments.index("--run-spec") + 1]).read_text()
     step = int(arguments[0].partition("--step-num=")[2])
     with failure_reported(spec_text, step):
-        load_job(spec_text, arguments).execute()
+        from mrjobs.common.start_up import importing_a_job
+
+        with importing_a_job():
+            job = load_job(spec_text, arguments)
+        job.execute()
 
 
 if __name__ == "__main__":

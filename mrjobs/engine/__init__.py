@@ -1,5 +1,5 @@
 """The base job, the record protocol and the launcher: the only code that knows mrjob's insides."""
 
-from mrjobs.engine.compat import import_mrjob
+from mrjobs.engine.compat import import_mrjob, unused_by_most_jobs
 
-import_mrjob("mrjob.job")
+import_mrjob("mrjob.job", unused_by_most_jobs())

@@ -1,16 +1,21 @@
-"""Imports mrjob 0.7.4 on Pythons that have dropped the modules it uses."""
+"""Imports mrjob 0.7.4 on Pythons that have dropped the modules it uses, and without waste."""
 
 import importlib
+import importlib.util
 import re
 import shlex
 import shutil
 import sys
+from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
 
-def import_mrjob(name: str) -> ModuleType:
-    """Import a module of mrjob's, leaving nothing behind that other packages could trip over."""
+def import_mrjob(name: str, deferred: dict[str, ModuleType] | None = None) -> ModuleType:
+    """Import a module of mrjob's, leaving nothing behind that other packages could trip over.
+
+    It gets the `deferred` modules in place of the real ones of those names.
+    """
     if sys.version_info >= (3, 13):
         # Permanent, since mrjob's runners import it late and there is no real one to hide.
         sys.modules.setdefault("pipes", _module("pipes", quote=shlex.quote))
@@ -22,6 +27,7 @@ def import_mrjob(name: str) -> ModuleType:
         "distutils.version": _module("distutils.version", LooseVersion=_version_key),
         # Imported by every subprocess runner, only to find spark-submit; None makes that fail fast.
         "pyspark": None,
+        **(deferred or {}),
     }
     added = [module for module in stand_ins if module not in sys.modules]
     sys.modules.update({module: stand_ins[module] for module in added})
@@ -30,6 +36,39 @@ def import_mrjob(name: str) -> ModuleType:
     finally:
         for module in added:
             del sys.modules[module]
+
+
+def unused_by_most_jobs() -> dict[str, ModuleType]:
+    """Return stand-ins for the slow imports of `mrjob.job`, which load the real ones when used."""
+    deferred = {
+        "tarfile": _deferred_module("tarfile"),
+        "urllib.request": _module(  # the real one brings http, ssl and email with it
+            "urllib.request",
+            pathname2url=_deferred_function("urllib.request", "pathname2url"),
+            urlopen=_deferred_function("urllib.request", "urlopen"),
+        ),
+    }
+    # On a node that has no yaml, mrjob must find that out, to do without it.
+    if "yaml" not in sys.modules and importlib.util.find_spec("yaml"):
+        deferred["yaml"] = _deferred_module("yaml")
+    return deferred
+
+
+def _deferred_module(name: str) -> ModuleType:
+    def member(attribute: str) -> Any:
+        if sys.modules.get(name) is stand_in:  # the real one cannot be imported yet
+            raise AttributeError(attribute)
+        return getattr(importlib.import_module(name), attribute)
+
+    stand_in = _module(name, __getattr__=member)
+    return stand_in
+
+
+def _deferred_function(module: str, name: str) -> Callable[..., Any]:
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        return getattr(importlib.import_module(module), name)(*arguments, **keywords)
+
+    return call
 
 
 def _module(name: str, **members: object) -> ModuleType:

@@ -25,6 +25,8 @@ from mrjobs.planning.limits import Room
 DEPLOY_FOLDER = Path(__file__).parents[1] / "deploy"
 
 _ONE_MACHINE_RUNNERS = ("inline", "local")
+# Our mrjob.conf says only this for those runners. It is repeated here, since YAML is slow to load.
+_PACKAGED_FOR_ONE_MACHINE = {"cleanup_on_failure": "TMP"}
 _CLUSTER_TASK_BYTES = GIB
 _LEAST_CLUSTER_TASK_BYTES = 16 * MIB
 # Tasks get a quarter of a machine. The rest is for other programs, and to cache the rounds' files.
@@ -45,6 +47,8 @@ logging.getLogger("mrjob.conf").addFilter(lambda record: "No configs" not in str
 @cache
 def packaged_options(runner: str) -> dict[str, Any]:
     """Read our mrjob.conf, which ranks above mrjob's defaults and below all that the user sets."""
+    if runner in _ONE_MACHINE_RUNNERS:
+        return dict(_PACKAGED_FOR_ONE_MACHINE)
     [(_, options)] = load_opts_from_mrjob_conf(runner, str(DEPLOY_FOLDER / "mrjob.conf"))
     return dict(options)
 

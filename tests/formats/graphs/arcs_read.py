@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from math import inf
 from pathlib import Path
 
-from mrjobs.formats.graphs.graph_input import Graph
-from mrjobs.formats.graphs.graph_input import lists_edges
+from mrjobs.formats.graphs.graph_input import Graph, lists_edges
 from mrjobs.formats.graphs.graph_reader import GraphReader
 from mrjobs.formats.parsing.files import Input, InputFile
 from support import make_job
