@@ -19,6 +19,7 @@ _NO_MEMORY = -1  # as in c/graphs/graph.h
 # These are the codes of c/graphs/weights.h, in which an unweighted graph's is 0.
 _WEIGHT_KINDS = {"int32": 1, "int64": 2, "float64": 3}
 _ARCS_AT_ONCE = 2**18
+_ROUNDING_ALLOWANCE = 1 + 2**-40  # for a sum of floats that must be a bound
 _ONE = np.ones(1, np.int32)
 
 # The tails, the heads and the weights of some arcs.
@@ -112,6 +113,16 @@ class Adjacency:
     def magnitude(self) -> float:
         """This is the largest absolute weight."""
         return max(map(abs, self.weight_range))
+
+    @cached_property
+    def longest_path(self) -> float:
+        """This bounds the size of any path's weight, by adding each vertex's heaviest arc."""
+        if len(self.weights) == 0:
+            return 0.0
+        first_arcs = self.starts[:-1][self.degrees > 0]
+        largest = np.maximum.reduceat(self.weights, first_arcs).astype(np.float64)
+        least = np.minimum.reduceat(self.weights, first_arcs).astype(np.float64)
+        return float(np.maximum(largest, -least).sum()) * _ROUNDING_ALLOWANCE
 
     @property
     def is_float(self) -> bool:

@@ -64,7 +64,8 @@ class Search:
         most_threads: int,
         has_lanes: bool = True,
     ) -> None:
-        is_wide = not graph.is_float and graph.magnitude * graph.n >= _LONGEST_PATH_IN_C
+        may_be_wide = not graph.is_float and graph.magnitude * graph.n >= _LONGEST_PATH_IN_C
+        is_wide = may_be_wide and graph.longest_path >= _LONGEST_PATH_IN_C
         weights = graph.weights
         if potentials is not None:
             if is_wide:
