@@ -1,0 +1,1 @@
+"""The search for chosen trips, and for the sums of further columns along their paths."""
