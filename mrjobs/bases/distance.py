@@ -1,5 +1,6 @@
 """The base of the jobs that need a graph's distances: apsp, diameter and center."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -29,8 +30,11 @@ from mrjobs.planning.graphs.edges import EdgePlan
 from mrjobs.planning.hierarchy.sizes import HierarchyPlan
 from mrjobs.planning.nearby.search import NearbyPlan
 from mrjobs.planning.ranges.plan import RangeSizes, plan_sizes
+from mrjobs.planning.trips.search import TripsPlan
 from mrjobs.rounds.graphs.distances import Distances
 from mrjobs.rounds.ranges.search import RangeSearch
+
+log = logging.getLogger("mrjobs")
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,7 @@ class DistanceJobPlan:
     ranges: RangeSizes | None = None  # for a search in a graph that is larger than a machine
     nearby: NearbyPlan | None = None  # if the search keeps within the limit, with a sparse result
     hierarchy: HierarchyPlan | None = None  # if sweeps take the search's place
+    trips: TripsPlan | None = None  # if a search for trips takes the usual algorithms' place
 
 
 class DistanceJob(GraphJob[DistanceJobPlan]):
@@ -83,7 +88,12 @@ class DistanceJob(GraphJob[DistanceJobPlan]):
         if self.options.no_through is not None:
             number_of_label = {label: number for number, label in enumerate(graph.vertices)}
             for file in self.files_of_option(self.options.no_through):
-                barred.update(read_vertices(file, number_of_label))
+                listed = read_vertices(file, number_of_label)
+                barred.update(listed.vertices)
+                for warning in listed.warnings:
+                    log.warning("warning: %s", warning)
+                if not listed.vertices:
+                    log.warning("warning: %s: lists no vertex, so it bars none", file.name)
         if not barred:
             return graph
         remark = f"; no path passes through {count_of(len(barred), 'vertex', 'vertices')}"

@@ -197,4 +197,5 @@ def plan_edges(graph: Graph, numbers: NumberFormat, lightest: float, budget: Bud
         tolerance,
         edges_in_chunk,
         edges_in_record,
+        graph.longest_path,
     )

@@ -158,6 +158,18 @@ def triangles(algorithm):
     return arguments, lambda found: found.rows == triangle_answer(edges)
 
 
+def trips(*options):
+    """The tolls are negative, so they are summed along each path and not packed."""
+    edges = [(u, v, weight + 1, -weight - 1) for u, v, weight in EDGES]
+    pairs = [(u, v) for u, v, _, _ in edges[::3]]
+    write("pairs.txt", edge_text(pairs))
+    distances = exact_distances([edge[:3] for edge in edges])
+    expected = [[u, v, str(distances[u, v]), str(-distances[u, v])] for u, v in pairs]
+    arguments = [write("g.txt", edge_text(edges)), "--weight", 3, "--along", 4, "--block-size", 3]
+    arguments += ["--pairs", "pairs.txt", *options]
+    return arguments, lambda found: found.rows == expected
+
+
 CASES = {
     "apsp": apsp,
     "apsp-zwick": zwick,
@@ -165,6 +177,8 @@ CASES = {
     "apsp-floyd-warshall": graph_case(EDGES, has_distances, "--algorithm", "floyd-warshall"),
     "apsp-hierarchy": graph_case(EDGES, has_distances, "--algorithm", "hierarchy"),
     "apsp-search": graph_case(EDGES, has_distances, "--algorithm", "search", "--paths"),
+    "apsp-pairs": trips,
+    "apsp-pairs-hierarchy": lambda: trips("--algorithm", "hierarchy"),
     "diameter": graph_case(
         EDGES, lambda found: found.rows == exact_diameter(exact_distances(EDGES))
     ),

@@ -10,6 +10,8 @@ from mrjobs.formats.parsing.detection import EDGE_FORMATS
 from mrjobs.formats.parsing.files import Input
 from mrjobs.formats.records.plain import ONLY_COUNTED_IN_TASKS
 from mrjobs.formats.results.manifest import MINPLUS_MATRIX
+from mrjobs.formats.values.numbers import NumberFormat
+from mrjobs.formats.values.packing import AlongColumn
 
 LABELLED = "labelled"  # the format of a matrix in text that is read by its labels
 
@@ -71,6 +73,10 @@ class Graph:
     # A path may start or end at these vertices, but not pass through them. They are sorted.
     barred: list[int] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # doubts about the reading
+    along: list[AlongColumn] = field(default_factory=list)
+    # If those columns are packed into the weights, this is the weights' own format.
+    packed_weights: NumberFormat | None = None
+    longest_path: int | None = None  # a bound on every path's packed weight
 
     @property
     def is_dense(self) -> bool:

@@ -40,6 +40,11 @@ class ParsedEdges:
             yield edges
         self._batches[file.name, file.size] = kept
 
+    def peek(self, file: InputFile) -> Iterator[Edges] | None:
+        """Return the edges of a file and go on keeping them, or None if they are not kept."""
+        batches = self._batches.get((file.name, file.size))
+        return None if batches is None else map(self._read, batches)
+
     def take(self, file: InputFile) -> Iterator[Edges] | None:
         """Return the edges of a file and forget them, or return None if they are not kept."""
         batches = self._batches.pop((file.name, file.size), None)

@@ -20,10 +20,13 @@ MATRIX = "matrix"
 SIGNAL = "signal"  # a vector of complex samples
 FACTORS = "lu-factors"  # L below the diagonal, U on and above it; its indices are the rows' order
 ANSWER = "answer"
+TRIPS = "trips"  # a list of them, which is printed or saved but is never a directory
 _KINDS = (MINPLUS_MATRIX, SPARSE_MINPLUS_MATRIX, MATRIX, SIGNAL, FACTORS, ANSWER)
 
 # Records of this name make up a second matrix, of integers, with the same rows.
 INDICES = "indices"
+# Records of this name make up a matrix of sums for each further column, by their field `index`.
+ALONG = "along"
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,8 @@ class Manifest:
     is_partial: bool = False  # some of a graph's distances were not asked for
     # Every label of the graph, if the indices are each vertex's predecessor on a path, or -1.
     path_vertices: list[str] | None = None
+    # The format of each further column's sums, by its name. No directory holds such a result.
+    along: dict[str, NumberFormat] = field(default_factory=dict)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -58,7 +63,9 @@ class Manifest:
 
     def write(self, path: Path) -> None:
         """Write the manifest as JSON, with the version of its format."""
-        path.write_text(json.dumps({"format_version": FORMAT_VERSION, **asdict(self)}) + "\n")
+        assert not self.along
+        fields = {name: value for name, value in asdict(self).items() if name != "along"}
+        path.write_text(json.dumps({"format_version": FORMAT_VERSION, **fields}) + "\n")
 
     @staticmethod
     def read(path: Path, shown_as: str) -> "Manifest":

@@ -12,14 +12,17 @@ import numpy as np
 from mrjobs.errors import MRJobsError
 from mrjobs.formats.records.packets import ArrayFile, ArrayText, Packet, part_files, read_part
 from mrjobs.formats.results.manifest import (
+    ALONG,
     INDICES,
     MATRIX,
     SPARSE_MINPLUS_MATRIX,
+    TRIPS,
     Manifest,
     damaged,
 )
 from mrjobs.formats.results.sparse import Entries, is_sparse, stored_entries, window_of
 from mrjobs.formats.values.numbers import EXACT_IN_FLOAT64
+from mrjobs.formats.values.packing import Digit
 from mrjobs.kernels.algebra.coded import INTEGER_INFINITY, CodedPatch, decode
 from mrjobs.kernels.algebra.integers import from_limbs
 from mrjobs.kernels.algebra.minplus import infinity
@@ -28,6 +31,7 @@ from mrjobs.kernels.grid import Patch, Window
 
 _BYTES_PER_STRIP_ENTRY = 128  # its copies on the way to a file, on several threads
 _MOST_STRIP_ENTRIES = 2**19
+_FURTHER_NAMES = (INDICES, ALONG, TRIPS)  # of records that are no part of the matrix itself
 
 
 @contextmanager
@@ -53,8 +57,8 @@ class Result:
         self.manifest = manifest
         self._absent_number = absent_entry
         self._memory_bytes = memory_bytes
-        self._packets = [packet for packet in packets if packet.name != INDICES]
-        self._index_packets = [packet for packet in packets if packet.name == INDICES]
+        self._packets = [packet for packet in packets if packet.name not in _FURTHER_NAMES]
+        self._further_packets = [packet for packet in packets if packet.name in _FURTHER_NAMES]
         windows = [window_of(packet) for packet in self._packets]
         corners = [(window.row, window.column) for window in windows]
         sides = [(window.height, window.width) for window in windows]
@@ -95,17 +99,42 @@ class Result:
         """Return whether these are (min,+) integers that float64 holds exactly."""
         if not self.has_infinity or self.manifest.numbers.float_type:
             return False
+        numbers = self.manifest.numbers
+        if isinstance(numbers, Digit) and numbers.radix is not None:
+            return numbers.radix <= EXACT_IN_FLOAT64
+        unit = numbers.unit if isinstance(numbers, Digit) else 1
         return all(
-            abs(packet.fields["low"]) + packet.fields["span"] < EXACT_IN_FLOAT64
+            abs(packet.fields["low"]) + packet.fields["span"] < EXACT_IN_FLOAT64 * unit
             for packet in self._packets
         )
+
+    def further_packets(self, name: str) -> list[Packet]:
+        """Return the records of this name, which are no part of the matrix itself."""
+        return [packet for packet in self._further_packets if packet.name == name]
+
+    @cached_property
+    def along(self) -> dict[str, "Result"]:
+        """Return the matrix of sums of each further column, by its name."""
+        matrices = {}
+        for index, (name, numbers) in enumerate(self.manifest.along.items()):
+            packets = self._packets
+            if not isinstance(numbers, Digit):
+                of_all = self.further_packets(ALONG)
+                packets = [each.renamed(MATRIX) for each in of_all if each.fields["index"] == index]
+            manifest = replace(self.manifest, numbers=numbers, along={}, path_vertices=None)
+            matrices[name] = Result(manifest, packets, self._memory_bytes)
+        return matrices
+
+    def described_as(self, manifest: Manifest) -> "Result":
+        """Return the same records under another manifest, such as one with other labels."""
+        return Result(manifest, [*self._packets, *self._further_packets], self._memory_bytes)
 
     @cached_property
     def indices(self) -> "Result":
         """Return the second matrix: the predecessors on paths, or the order of LU's rows."""
         path_vertices = self.manifest.path_vertices
         width = len(path_vertices) if path_vertices else 1
-        packets = [packet.renamed(MATRIX) for packet in self._index_packets]
+        packets = [packet.renamed(MATRIX) for packet in self.further_packets(INDICES)]
         manifest = Manifest(MATRIX, self.manifest.rows, width, dtype="int64")
         return Result(manifest, packets, self._memory_bytes, -1 if path_vertices else 0)
 
@@ -240,10 +269,15 @@ class Result:
         return INTEGER_INFINITY if values.dtype.kind == "i" else np.inf
 
     def _decode_to_float64(self, stored: Array, low: int, target: Array) -> None:
-        np.copyto(target, stored)
-        if low:
-            target += low
-        if decimals := self.manifest.numbers.decimals:
+        numbers = self.manifest.numbers
+        if isinstance(numbers, Digit):
+            entries = np.add(stored, np.int64(low), dtype=np.int64, casting="unsafe")
+            np.copyto(target, numbers.unpack(entries))
+        else:
+            np.copyto(target, stored)
+            if low:
+                target += low
+        if decimals := numbers.decimals:
             target /= 10.0**decimals
         if stored.max() == infinity(stored.dtype):
             np.copyto(target, np.inf, where=stored == infinity(stored.dtype))

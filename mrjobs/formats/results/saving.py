@@ -16,6 +16,7 @@ from mrjobs.formats.results.answer import Answer
 from mrjobs.formats.results.compressed_rows import check_sparse_dtype, write_npz
 from mrjobs.formats.results.manifest import ANSWER, FACTORS, MATRIX, MINPLUS_MATRIX, SIGNAL
 from mrjobs.formats.results.result import Result
+from mrjobs.formats.results.table_files import check_writer, safe_name, write_omx, write_parquet
 from mrjobs.formats.results.text_output import (
     column_titles,
     factor_strips,
@@ -24,7 +25,8 @@ from mrjobs.formats.results.text_output import (
 )
 from mrjobs.formats.storage.npy_writer import start_npy
 from mrjobs.formats.storage.stores import is_remote
-from mrjobs.formats.storage.whole_files import check_writable, replacing
+from mrjobs.formats.storage.whole_files import check_writable, replacing, unfinished_beside
+from mrjobs.formats.values.formatting import format_label
 from mrjobs.formats.values.numbers import convert_exactly
 from mrjobs.kernels import native
 from mrjobs.kernels.grid import Window
@@ -41,6 +43,9 @@ SUFFIXES = {
     MINPLUS_MATRIX: (*_MATRIX_SUFFIXES, ".npz"),
     SIGNAL: _MATRIX_SUFFIXES,
 }
+# These are for a graph's distances, which have labels.
+TRIP_SUFFIXES = (*_SEPARATORS, ".parquet")
+DISTANCE_SUFFIXES = (*SUFFIXES[MINPLUS_MATRIX], ".parquet", ".omx")
 _WINDOWS_A_CALL = 8
 _MOST_WRITERS = 4
 _MTX_BYTES_OF_INFINITY = 4  # with its line feed
@@ -49,11 +54,15 @@ _MTX_BYTES_OF_INFINITY = 4  # with its line feed
 def check_destination(name: str | None, dtype: str | None, suffixes: Sequence[str]) -> None:
     """Refuse, before any work, what `save` could not write."""
     suffix = Path(name or "").suffix.lower()
-    is_sparse_matrix = suffix == ".npz" and suffixes == SUFFIXES[MINPLUS_MATRIX]
+    is_sparse_matrix = suffix == ".npz" and suffixes != SUFFIXES[FACTORS] and suffix in suffixes
     if is_sparse_matrix:
         check_sparse_dtype(dtype)
-    elif dtype and suffix not in _TYPED_SUFFIXES:
-        raise InputError("--dtype needs --save with a .npy or .mtx file, or a .npz of distances")
+    elif dtype and suffix not in (*_TYPED_SUFFIXES, ".parquet", ".omx"):
+        raise InputError(
+            "--dtype needs --save with a .npy or .mtx file, or distances in .npz, .parquet or .omx"
+        )
+    elif suffix in (".parquet", ".omx") and dtype in ("float16", "complex64", "complex128"):
+        raise InputError(f"a {suffix} file cannot hold {dtype}; use float32 or float64")
     if name is None:
         return
     if is_remote(name):
@@ -61,30 +70,53 @@ def check_destination(name: str | None, dtype: str | None, suffixes: Sequence[st
     if suffix not in suffixes:
         raise InputError(f"--save {name}: the name must end in {' or '.join(suffixes)}")
     check_writable("--save", name)
+    check_writer(name)
 
 
 def save(result: Result | Answer, name: str, dtype: str | None) -> None:
     """Write a result to the file `name`, in the format that its suffix names."""
     suffix = Path(name).suffix.lower()
-    with replacing(name) as file:
-        if isinstance(result, Answer):
+    if isinstance(result, Answer):
+        with replacing(name) as file:
             file.writelines(result.lines(_SEPARATORS[suffix], for_spreadsheet=True))
-        elif suffix in _SEPARATORS:
+    elif suffix in _SEPARATORS:
+        with replacing(name) as file:
             if titles := column_titles(result.manifest):
-                file.write(f"{_SEPARATORS[suffix].join(titles)}\n".encode())
+                header = [format_label(title, _SEPARATORS[suffix], True) for title in titles]
+                file.write(f"{_SEPARATORS[suffix].join(header)}\n".encode())
             file.writelines(result_lines(result, _SEPARATORS[suffix], for_spreadsheet=True))
-        elif result.manifest.kind == FACTORS:
+    elif result.manifest.kind == FACTORS:
+        with replacing(name) as file:
             _write_factors(file, result)
-        else:
-            dtype = dtype or result.manifest.dtype or "float64"
-            if result.is_sparse and suffix in _TYPED_SUFFIXES:
-                _check_room_for_every_entry(result, name, dtype)
-            write = {".npy": _write_npy, ".mtx": _write_mtx, ".npz": write_npz}[suffix]
-            write(file, result, dtype)
+    elif suffix == ".parquet":
+        with replacing(name) as file:
+            write_parquet(file, result, dtype)
+    else:
+        _save_matrices(result, name, dtype or result.manifest.dtype or "float64")
+
+
+def _save_matrices(result: Result, name: str, dtype: str) -> None:
+    """Write a matrix and those of its further columns. None appears unless all are whole."""
+    path = Path(name)
+    suffix = path.suffix.lower()
+    if result.is_sparse and suffix != ".npz":
+        _check_room_for_every_entry(result, name, dtype)
+    if suffix == ".omx":
+        with unfinished_beside(path.resolve()) as unfinished:
+            write_omx(unfinished, result, dtype)
+            unfinished.replace(path.resolve())
+        return
+
+    write = {".npy": _write_npy, ".mtx": _write_mtx, ".npz": write_npz}[suffix]
+    matrices = {name: result}
+    for column, sums in result.along.items():
+        matrices[str(path.with_name(f"{path.stem}.{safe_name(column)}{path.suffix}"))] = sums
+    with ExitStack() as files:
+        for file_name, matrix in matrices.items():
+            file = files.enter_context(replacing(file_name))
+            write(file, matrix, dtype)
             file.flush()
-            _replace_labels(
-                name, vertices=result.manifest.vertices, targets=result.manifest.targets
-            )
+        _replace_labels(name, vertices=result.manifest.vertices, targets=result.manifest.targets)
 
 
 def _check_room_for_every_entry(result: Result, name: str, dtype: str) -> None:
@@ -93,7 +125,8 @@ def _check_room_for_every_entry(result: Result, name: str, dtype: str) -> None:
     is_text = Path(name).suffix.lower() == ".mtx"
     entry_bytes = _MTX_BYTES_OF_INFINITY if is_text else np.dtype(dtype).itemsize
     rows, columns = result.manifest.shape
-    if rows * columns * entry_bytes > shutil.disk_usage(path.parent).free:
+    matrices = 1 + len(result.along)
+    if matrices * rows * columns * entry_bytes > shutil.disk_usage(path.parent).free:
         raise InputError(
             f"--save {name}: the disk has no room for all {rows} x {columns} entries; a .npz file "
             f"holds only the {result.row_starts[-1]} that are finite"

@@ -2,13 +2,15 @@
 
 import csv
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from mrjobs.formats.results.manifest import ANSWER, FACTORS, SIGNAL, Manifest
+from mrjobs.formats.results.manifest import ANSWER, FACTORS, SIGNAL, TRIPS, Manifest
 from mrjobs.formats.results.result import Result
 from mrjobs.formats.results.sparse import Entries
+from mrjobs.formats.results.trips import along_titles, runs_from, trip_labels, trips_of
 from mrjobs.formats.values.formatting import format_label, format_number
 from mrjobs.formats.values.numbers import is_integer
 from mrjobs.kernels import native
@@ -16,6 +18,7 @@ from mrjobs.kernels.algebra.coded import INTEGER_INFINITY
 from mrjobs.kernels.arrays import Array, row_strips
 from mrjobs.kernels.grid import Window
 from mrjobs.kernels.text import printing
+from mrjobs.kernels.text.joining import join_fields
 
 _ENTRIES_FORMATTED = 2**14
 _LINES_OF_ONE_LABEL = ("center", "from", "to")
@@ -28,9 +31,9 @@ _Tree = tuple[Array, Array, _Predecessors]
 def column_titles(manifest: Manifest) -> Sequence[str]:
     """Return the header of a saved table, which is empty if the table has none."""
     if manifest.path_vertices:
-        return ["source", "target", "distance", "path"]
+        return ["source", "target", "distance", *along_titles(manifest), "path"]
     if manifest.vertices is not None:
-        return ["source", "target", "distance"]
+        return ["source", "target", "distance", *along_titles(manifest)]
     if manifest.kind == SIGNAL:
         return ["real", "imaginary"]
     return []
@@ -39,7 +42,9 @@ def column_titles(manifest: Manifest) -> Sequence[str]:
 def result_lines(result: Result, separator: str, for_spreadsheet: bool = False) -> Iterator[bytes]:
     """Yield the text of a result, some whole lines at a time."""
     manifest = result.manifest
-    if manifest.path_vertices:
+    if manifest.along or manifest.kind == TRIPS:
+        yield from _trip_lines(result, separator, for_spreadsheet)
+    elif manifest.path_vertices:
         yield from _path_lines(result, separator, for_spreadsheet)
     elif manifest.vertices is not None:
         yield from _distance_lines(result, separator, for_spreadsheet)
@@ -152,6 +157,30 @@ def _entry_lines(entries: Entries, sources: Array, targets: Array) -> bytes:
     return "".join(fields.ravel().tolist()).encode()
 
 
+def _trip_lines(result: Result, separator: str, for_spreadsheet: bool) -> Iterator[bytes]:
+    """Yield `source target distance`, then each further column's sum, and then any path."""
+    fields_of_labels = _label_fields(trip_labels(result.manifest), separator, for_spreadsheet)
+    labels = printing.PackedLabels(fields_of_labels)
+    label_text = labels.text[: labels.starts[-1]]
+    for trips in trips_of(result):
+        # The fields to choose from are the labels, and then each column's numbers.
+        columns = (matrix_lines(values.reshape(-1, 1), separator, True) for values in trips.values)
+        number_text = b"".join(chain.from_iterable(columns))
+        number_ends = np.flatnonzero(np.frombuffer(number_text, np.uint8) == ord("\n")) + 1
+        starts = np.concatenate([labels.starts, len(label_text) + number_ends])
+        numbers = len(fields_of_labels) + np.arange(len(number_ends)).reshape(-1, len(trips))
+
+        leading = np.vstack([trips.ends, numbers]).T
+        widths = np.full(len(trips), leading.shape[1])
+        line_lengths = widths if trips.path_lengths is None else widths + trips.path_lengths
+        line_starts = np.concatenate([[0], line_lengths.cumsum()])
+        fields = np.empty(line_starts[-1], np.int64)
+        fields[runs_from(line_starts[:-1], widths)] = leading.ravel()
+        if trips.path_lengths is not None:
+            fields[runs_from(line_starts[:-1] + widths, trips.path_lengths)] = trips.path_vertices
+        yield join_fields(label_text + number_text, starts, fields, line_starts, separator)
+
+
 def _path_lines(result: Result, separator: str, for_spreadsheet: bool) -> Iterator[bytes]:
     """Yield `source target distance` and then the path's vertices, both ends included."""
     manifest = result.manifest
@@ -207,10 +236,11 @@ def parse_line(line: str, manifest: Manifest) -> tuple[Any, Any]:
     fields = next(csv.reader([line], delimiter="\t"))
     if manifest.vertices is not None:
         pair = tuple(fields[:2])
-        distance = parse_number(fields[2])
+        first_of_path = 3 + len(manifest.along)
+        values: list[Any] = list(map(parse_number, fields[2:first_of_path]))
         if manifest.path_vertices:
-            return pair, (distance, fields[3:])
-        return pair, distance
+            values.append(fields[first_of_path:])
+        return pair, values[0] if len(values) == 1 else tuple(values)
     if manifest.kind == FACTORS:
         return fields[0], list(map(parse_number, fields[1:]))
     if manifest.kind == ANSWER:

@@ -26,6 +26,7 @@ class EdgePlan:
     tolerance: float  # how far below 0 a cycle of floats must be to count
     chunk_edges: int  # the most edges in a chunk
     record_edges: int  # the most edges in a record
+    longest_path: int | None = None  # a bound on every path's weight, if one was surveyed
 
     @property
     def count(self) -> int:

@@ -86,7 +86,7 @@ class HierarchySizes:
         search = self.search
         if search.edges.is_float:
             return search.matrix.limit
-        longest = int(max(map(abs, search.weights))) * self.vertices
+        longest = search.edges.longest_path or int(max(map(abs, search.weights))) * self.vertices
         if search.has_negative:
             return _PATHS_IN_A_JOHNSON_DISTANCE * longest
         return longest if search.matrix.limit is None else min(longest, search.matrix.limit)
