@@ -20,9 +20,17 @@ Failures raise the classes in `mrjobs.errors`. Besides those that a function lis
 `RunError` if a task, the cluster or the storage fails. Warnings go to the logger "mrjobs".
 """
 
-from mrjobs.api._graph_results import Center, Cycle, Diameter, Distances, Eccentricities, Triangles
+from mrjobs.api._apsp import apsp
+from mrjobs.api._graph_results import (
+    Center,
+    Cycle,
+    Diameter,
+    Distances,
+    Eccentricities,
+    Triangles,
+    Trips,
+)
 from mrjobs.api._graphs import (
-    apsp,
     center,
     diameter,
     eccentricities,
@@ -46,6 +54,7 @@ __all__ = [
     "GraphOptions",
     "RunOptions",
     "Triangles",
+    "Trips",
     "apsp",
     "center",
     "det",

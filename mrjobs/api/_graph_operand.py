@@ -3,19 +3,33 @@
 import csv
 import io
 import logging
-from collections.abc import Hashable, Iterable, Iterator
+import os
+import tempfile
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from mrjobs.api._edge_table import EdgeTable
-from mrjobs.api._frames import Frame, as_frame, is_instance_of
+from mrjobs.api._frames import Frame, as_frame, is_instance_of, label_text
 from mrjobs.api._graph_frames import read_graph_frame
-from mrjobs.api._networkx import adjacency_matrix, is_networkx_graph, warn_of_doubtful_weights
+from mrjobs.api._networkx import (
+    adjacency_matrix,
+    is_networkx_graph,
+    node_link_file,
+    warn_of_doubtful_weights,
+)
 from mrjobs.api._options import GraphOptions, call
 from mrjobs.api._vertices import FileLabels, NamedRows, RowNumbers, Vertices
 from mrjobs.engine.calling import is_path
 from mrjobs.engine.job import AnyJob
 from mrjobs.errors import InputError, NegativeCycleError
+from mrjobs.formats.graphs.vertex_lists import read_pairs, read_vertices
+from mrjobs.formats.parsing.files import InputFile
+
+FilePath = str | os.PathLike[str]
+VerticesOrFile = Iterable[Hashable] | FilePath
 
 _log = logging.getLogger("mrjobs")
 
@@ -31,7 +45,15 @@ _NOT_READ = [
 class GraphOperand:
     """A graph as a job takes it, and the way back from the job's labels to its vertices."""
 
-    def __init__(self, graph: Any, options: GraphOptions, uses_weights: bool = True) -> None:
+    def __init__(
+        self,
+        graph: Any,
+        options: GraphOptions,
+        uses_weights: bool = True,
+        along: Sequence[str] = (),
+    ) -> None:
+        self._along = along
+        self._list_files: dict[str, str] = {}  # the keyword of each that was written for the job
         self._run_options: dict[str, Any] = dict(options)
         self._flags = {name: self._run_options.pop(name, None) for name in _FLAGS_OF_THE_SAME_NAME}
         self._directed = self._run_options.pop("directed", None)
@@ -55,9 +77,12 @@ class GraphOperand:
             with call(job_class, [self._operand], self._run_options, **flags) as result:
                 yield result
         except (InputError, NegativeCycleError) as error:
-            if not isinstance(self._vertices, NamedRows):
-                raise
-            raise type(error)(self._vertices.reworded(str(error))) from None
+            message = str(error)
+            for path, keyword in self._list_files.items():
+                message = message.replace(path, keyword)
+            if isinstance(self._vertices, NamedRows):
+                message = self._vertices.reworded(message)
+            raise type(error)(message) from None
 
     @property
     def aliases(self) -> dict[Hashable, Hashable]:
@@ -79,12 +104,74 @@ class GraphOperand:
         writer.writerow(self._vertices.labels_of(chosen))
         return text.getvalue()
 
+    def as_list(self, vertices: VerticesOrFile | None, keyword: str = "no_through") -> str | None:
+        """Return the name of a file with the job's labels for some vertices, or for a file's."""
+        if isinstance(vertices, str | os.PathLike):
+            return self._translated(vertices, keyword, width=1)
+        chosen = [] if vertices is None else list(vertices)
+        return self._written(self._vertices.labels_of(chosen), keyword, 1) if chosen else None
+
+    def as_pairs(self, pairs: Any) -> str | None:
+        """Return the name of a file with the job's labels for some pairs, or for a file's."""
+        if pairs is None:
+            return None
+        if isinstance(pairs, str | os.PathLike):
+            return self._translated(pairs, "pairs", width=2)
+        ends = [end for pair in _as_pairs(pairs) for end in pair]
+        return self._written(self._vertices.labels_of(ends), "pairs", width=2)
+
+    def texts(self, labels: list[str] | None) -> list[str] | None:
+        """Return the labels that a saved file should have for some of the job's."""
+        if labels is None or not isinstance(self._vertices, NamedRows):
+            return labels
+        return [label_text(vertex) for vertex in self.vertices(labels)]
+
+    def _translated(self, path: FilePath, keyword: str, width: int) -> str:
+        """Return a file's name, or that of a copy in row numbers if the job's labels are those."""
+        name = os.fspath(path)
+        if not isinstance(self._vertices, NamedRows):
+            return name
+        if not os.path.isfile(name):
+            raise InputError(f"{name}: no such file on this machine")
+        read = read_vertices if width == 1 else read_pairs
+        listed = read(InputFile(name, name, os.path.getsize(name)), self._vertices.row_of_text)
+        for warning in listed.warnings:
+            _log.warning("warning: %s", warning)
+        return self._written(list(map(str, listed.vertices)), keyword, width)
+
+    def _written(self, labels: list[str], keyword: str, width: int) -> str:
+        """Write labels, so many on each line, to a file that lasts as long as this operand."""
+        if width == 1:
+            labels = list(dict.fromkeys(labels))
+        path = Path(self._folder.name, keyword)
+        with path.open("w", encoding="utf-8-sig", newline="") as file:
+            writer = csv.writer(file, quoting=csv.QUOTE_ALL, lineterminator="\n")
+            # After a header, no label can pass for one. Only one that has row numbers is never
+            # taken for labels itself.
+            writer.writerow(["", *["vertex"] * width])
+            starts = range(0, len(labels), width)
+            writer.writerows(
+                [row, *labels[start : start + width]] for row, start in enumerate(starts)
+            )
+        self._list_files[str(path)] = keyword
+        return str(path)
+
+    @cached_property
+    def _folder(self) -> tempfile.TemporaryDirectory[str]:
+        return tempfile.TemporaryDirectory(prefix="mrjobs-")
+
     def _take_networkx(self, graph: Any, uses_weights: bool) -> None:
         if self._directed is None:
             self._directed = graph.is_directed()
         attribute = self._flags.pop("weight")
         unweighted = self._flags["unweighted"]
-        self._operand = adjacency_matrix(graph, attribute, unweighted, self._directed)
+        if self._along:
+            self._operand = node_link_file(
+                graph, attribute, self._along, unweighted, self._directed
+            )
+            self._flags["weight"] = None if unweighted else attribute or "weight"
+        else:
+            self._operand = adjacency_matrix(graph, attribute, unweighted, self._directed)
         self._vertices = NamedRows(list(graph))
         if uses_weights and not attribute and not unweighted:
             warn_of_doubtful_weights(graph)
@@ -105,6 +192,24 @@ class GraphOperand:
                 "warning: GRAPH: its vertices are its labels, which are not its row numbers; "
                 "to use row numbers, pass .to_numpy()"
             )
+
+
+def _as_pairs(pairs: Any) -> list[tuple[Any, ...]]:
+    """List the pairs in a DataFrame, an array or any iterable."""
+    frame = as_frame(pairs)
+    if frame is not None:
+        pairs = zip(*(column.tolist() for column in frame.columns), strict=True)
+    elif hasattr(pairs, "tolist"):
+        pairs = pairs.tolist()
+    listed = []
+    for pair in pairs:
+        is_sequence = isinstance(pair, Iterable) and not isinstance(pair, str)
+        listed.append(tuple(pair) if is_sequence else (pair,))
+        if len(listed[-1]) != 2:
+            raise InputError(
+                f"pairs: {pair!r} is no pair; give only a source and a target for each"
+            )
+    return listed
 
 
 def _refuse_if_not_read(graph: object) -> None:

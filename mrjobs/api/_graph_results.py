@@ -21,6 +21,7 @@ class Distances:
             `scipy.sparse.csr_array`, which has no entry there, and an explicit one for each 0.
         sources: The vertices of the rows, in the graph's own order.
         targets: The vertices of the columns, in the graph's own order.
+        along: For each column of `along=`, a matrix like `matrix` with its sums along the paths.
     """
 
     matrix: Any
@@ -31,6 +32,7 @@ class Distances:
     _predecessors: Any = field(repr=False)
     # The row numbers that may stand for a DataFrame's labels, each with its label.
     _aliases: dict[Hashable, Hashable] = field(default_factory=dict, repr=False)
+    along: dict[str, Any] = field(default_factory=dict, repr=False)
 
     def distance(self, source: Hashable, target: Hashable) -> float:
         """Return the entry of `matrix` for two vertices, also where a sparse one has none.
@@ -87,6 +89,26 @@ class Distances:
     @cached_property
     def _vertex_numbers(self) -> dict[Hashable, int]:
         return {vertex: number for number, vertex in enumerate(self._vertices)}
+
+
+@dataclass(frozen=True)
+class Trips:
+    """Some pairs of vertices and the shortest paths between them, with an entry for each pair.
+
+    Attributes:
+        sources: The vertex at which each trip starts.
+        targets: The vertex at which each trip ends.
+        distances: Each trip's distance. Where there is no path it is inf, or the largest value of
+            an integer dtype.
+        along: For each column of `along=`, an array like `distances` with its sums.
+        paths: With `paths=True`, each trip's vertices, both ends included, or None for no path.
+    """
+
+    sources: list[Any]
+    targets: list[Any]
+    distances: NDArray[Any]
+    along: dict[str, NDArray[Any]]
+    paths: list[list[Any] | None] | None
 
 
 @dataclass(frozen=True)

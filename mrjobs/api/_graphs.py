@@ -1,20 +1,16 @@
 """The functions on graphs."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from mrjobs.api._graph_operand import GraphOperand
-from mrjobs.api._graph_results import Center, Cycle, Diameter, Distances, Eccentricities, Triangles
-from mrjobs.api._options import GraphOptions
-from mrjobs.apsp import MRApsp
+from mrjobs.api._graph_operand import GraphOperand, VerticesOrFile
+from mrjobs.api._graph_results import Center, Cycle, Diameter, Eccentricities, Triangles
+from mrjobs.api._options import Algorithm, GraphOptions
 from mrjobs.center import MRCenter
 from mrjobs.diameter import MRDiameter
-from mrjobs.engine.calling import whole
 from mrjobs.engine.job import AnyJob
-from mrjobs.formats.results.compressed_rows import as_csr_array, check_sparse_dtype
-from mrjobs.formats.results.result import Result
 from mrjobs.negative_cycle import MRNegativeCycle
 from mrjobs.negative_triangle import MRNegativeTriangle
 from mrjobs.triangles import MRTriangles
@@ -22,82 +18,15 @@ from mrjobs.triangles import MRTriangles
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-Algorithm = Literal["auto", "search", "hierarchy", "floyd-warshall", "squaring", "zwick"]
 EccentricityAlgorithm = Literal[Algorithm, "bounds"]
 TriangleAlgorithm = Literal["auto", "sparse", "product"]
-
-
-def apsp(
-    graph: Any,
-    *,
-    sources: Iterable[Hashable] | None = None,
-    targets: Iterable[Hashable] | None = None,
-    max_distance: float | None = None,
-    paths: bool = False,
-    algorithm: Algorithm = "auto",
-    dtype: str = "float64",
-    sparse: bool = False,
-    **run: "Unpack[GraphOptions]",
-) -> Distances:
-    """Find the shortest distances between all pairs of vertices, or between some.
-
-    Args:
-        graph: A graph in any of the forms that `mrjobs.api` lists. Weights may be negative.
-        sources: The vertices to start from. The default is all of them.
-        targets: The vertices to end at. The default is all of them.
-        max_distance: A limit, beyond which a distance counts as no path.
-        paths: Whether to keep what `Distances.path` needs.
-        algorithm: The method. "auto" takes the one that its plan expects to be fastest.
-        dtype: The type of the matrix. In an integer type, the largest value stands for no path.
-        sparse: Whether the matrix is a `scipy.sparse.csr_array` of only the pairs that a path
-            joins. With `max_distance`, its memory then follows the pairs that are found.
-        **run: The keywords of `GraphOptions`.
-
-    Returns:
-        The distances, with the vertices of their rows and columns.
-
-    Raises:
-        InputError: The graph or an option is wrong, or `dtype` would round a distance.
-        NegativeCycleError: A cycle weighs less than 0, so shortest paths do not exist.
-
-    Example:
-        >>> import networkx as nx
-        >>> from mrjobs import api
-        >>> roads = nx.Graph([("Ash", "Birch", {"km": 12}), ("Birch", "Cedar", {"km": 7})])
-        >>> found = api.apsp(roads, weight="km", sources=["Cedar"], paths=True)
-        >>> found.distance("Cedar", "Ash")
-        19.0
-        >>> found.path("Cedar", "Ash")
-        ['Cedar', 'Birch', 'Ash']
-    """
-    read: Callable[[Result, str], Any] = whole
-    if sparse:
-        check_sparse_dtype(dtype)
-        read = as_csr_array
-    operand = GraphOperand(graph, run)
-    with operand.call(
-        MRApsp,
-        sources=operand.as_flag(sources),
-        targets=operand.as_flag(targets),
-        max_distance=max_distance,
-        paths=paths,
-        algorithm=algorithm,
-    ) as result:
-        manifest = result.manifest
-        return Distances(
-            matrix=read(result, dtype),
-            sources=operand.vertices(manifest.vertices),
-            targets=operand.vertices(manifest.targets or manifest.vertices),
-            _vertices=operand.vertices(manifest.path_vertices or ()),
-            _predecessors=read(result.indices, "int64") if paths else None,
-            _aliases=operand.aliases,
-        )
 
 
 def diameter(
     graph: Any,
     *,
     largest_component: bool = False,
+    no_through: VerticesOrFile | None = None,
     algorithm: EccentricityAlgorithm = "auto",
     **run: "Unpack[GraphOptions]",
 ) -> Diameter:
@@ -106,6 +35,7 @@ def diameter(
     Args:
         graph: A graph in any of the forms that `mrjobs.api` lists.
         largest_component: Whether to look only at the largest strongly connected component.
+        no_through: The vertices that no path may pass through, as in `apsp`.
         algorithm: "bounds", which searches from few vertices, or one of the methods of `apsp`.
         **run: The keywords of `GraphOptions`.
 
@@ -124,7 +54,10 @@ def diameter(
     """
     operand = GraphOperand(graph, run)
     with operand.call(
-        MRDiameter, largest_component=largest_component, algorithm=algorithm
+        MRDiameter,
+        largest_component=largest_component,
+        no_through=operand.as_list(no_through),
+        algorithm=algorithm,
     ) as answer:
         lines = dict(answer.rows)
     source, target = operand.vertices([lines["from"], lines["to"]])
@@ -135,6 +68,7 @@ def center(
     graph: Any,
     *,
     largest_component: bool = False,
+    no_through: VerticesOrFile | None = None,
     algorithm: EccentricityAlgorithm = "auto",
     **run: "Unpack[GraphOptions]",
 ) -> Center:
@@ -143,6 +77,7 @@ def center(
     Args:
         graph: A graph in any of the forms that `mrjobs.api` lists.
         largest_component: Whether to look only at the largest strongly connected component.
+        no_through: The vertices that no path may pass through, as in `apsp`.
         algorithm: "bounds", which searches from few vertices, or one of the methods of `apsp`.
         **run: The keywords of `GraphOptions`.
 
@@ -160,7 +95,12 @@ def center(
         Center(radius=2, vertices=['b', 'c'])
     """
     operand = GraphOperand(graph, run)
-    with operand.call(MRCenter, largest_component=largest_component, algorithm=algorithm) as answer:
+    with operand.call(
+        MRCenter,
+        largest_component=largest_component,
+        no_through=operand.as_list(no_through),
+        algorithm=algorithm,
+    ) as answer:
         radius, *labels = [value for _, value in answer.rows]
     return Center(radius, operand.vertices(labels))
 
@@ -169,6 +109,7 @@ def eccentricities(
     graph: Any,
     *,
     largest_component: bool = False,
+    no_through: VerticesOrFile | None = None,
     algorithm: Algorithm = "auto",
     **run: "Unpack[GraphOptions]",
 ) -> Eccentricities:
@@ -177,6 +118,7 @@ def eccentricities(
     Args:
         graph: A graph in any of the forms that `mrjobs.api` lists.
         largest_component: Whether to look only at the largest strongly connected component.
+        no_through: The vertices that no path may pass through, as in `apsp`.
         algorithm: The method for the distances, as in `apsp`.
         **run: The keywords of `GraphOptions`.
 
@@ -198,7 +140,11 @@ def eccentricities(
     """
     operand = GraphOperand(graph, run)
     with operand.call(
-        MRCenter, all=True, largest_component=largest_component, algorithm=algorithm
+        MRCenter,
+        all=True,
+        largest_component=largest_component,
+        no_through=operand.as_list(no_through),
+        algorithm=algorithm,
     ) as answer:
         labels, eccentricity, closeness = zip(*answer.rows, strict=True)
     return Eccentricities(

@@ -1,15 +1,18 @@
-"""Converts a networkx graph into a sparse adjacency matrix, without importing networkx."""
+"""Converts a networkx graph into what a job reads, without importing networkx."""
 
+import json
 import logging
+from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from mrjobs.common.wording import count_of
-from mrjobs.engine.calling import numeric
+from mrjobs.engine.calling import OwnFile, numeric
 from mrjobs.errors import InputError
 from mrjobs.formats.graphs.tables.names import is_weight_name
+from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.libraries import scipy_module
 
 _log = logging.getLogger("mrjobs")
@@ -40,6 +43,42 @@ def adjacency_matrix(graph: Any, attribute: str | None, unweighted: bool, direct
     values = numeric(weights, f"the edges' {attribute or _DEFAULT_ATTRIBUTE!r}")
     shape = len(numbers), len(numbers)
     return scipy_module("sparse").coo_matrix((values, (rows, columns)), shape)
+
+
+def node_link_file(
+    graph: Any, attribute: str | None, along: Sequence[str], unweighted: bool, directed: bool
+) -> OwnFile:
+    """Return the graph as a file that keeps several attributes, between the nodes' numbers.
+
+    The weights are in `attribute`, or else in "weight".
+    """
+    numbers = {node: number for number, node in enumerate(graph)}
+    named: dict[str, str | None] = {name: name for name in along}
+    if not unweighted:
+        named.setdefault(attribute or _DEFAULT_ATTRIBUTE, attribute)
+    columns = {}
+    for name, required in named.items():
+        values = [value for _, _, value in _weighted_edges(graph, required)]
+        columns[name] = numeric(values, f"the edges' {name!r}")
+    as_lists = {name: _as_numbers(column) for name, column in columns.items()}
+    links = []
+    for place, (source, target) in enumerate(graph.edges()):
+        attributes = {name: column[place] for name, column in as_lists.items()}
+        links.append({"source": numbers[source], "target": numbers[target], "data": attributes})
+    if directed and not graph.is_directed():
+        links += [link | {"source": link["target"], "target": link["source"]} for link in links]
+    nodes = [{"id": number} for number in numbers.values()]
+
+    def write(path: str) -> None:
+        with open(path, "w") as file:
+            json.dump({"directed": directed, "nodes": nodes, "links": links}, file)
+
+    return OwnFile(".json", write)
+
+
+def _as_numbers(column: Array) -> list[Any]:
+    numbers: list[Any] = (column.astype(int) if column.dtype == bool else column).tolist()
+    return numbers
 
 
 def warn_of_doubtful_weights(graph: Any) -> None:

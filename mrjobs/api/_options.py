@@ -8,6 +8,8 @@ from typing import Any, Literal, TypedDict
 from mrjobs.engine.calling import called
 from mrjobs.engine.job import AnyJob
 
+Algorithm = Literal["auto", "search", "hierarchy", "floyd-warshall", "squaring", "zwick"]
+
 
 class RunOptions(TypedDict, total=False):
     """The keywords that every function takes. Each is the command line's option of that name.

@@ -4,6 +4,7 @@ import re
 from collections.abc import Hashable, Iterable
 from typing import Any, Protocol
 
+from mrjobs.api._frames import label_text
 from mrjobs.errors import InputError
 
 # These find the row numbers in a job's messages.
@@ -71,6 +72,11 @@ class NamedRows:
     def vertices_of(self, labels: Iterable[str]) -> list[Any]:
         """Return the names of the rows with these numbers."""
         return [self._names[int(label)] for label in labels]
+
+    @property
+    def row_of_text(self) -> dict[str, int]:
+        """These give each name's row by the text that a file would have for it."""
+        return {label_text(name): row for row, name in enumerate(self._names)}
 
     def reworded(self, message: str) -> str:
         """Put names in place of the row numbers in a job's message about a cycle or an entry."""
