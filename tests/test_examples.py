@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from guide import GUIDE, ON_ONE_MACHINE, blocks, run_commands, run_python
 from mrjobs.__main__ import JOBS
 from support import REPOSITORY, run, run_process
 
@@ -14,10 +15,6 @@ README = (REPOSITORY / "README.md").read_text()
 PAGES = {path.name: path.read_text() for path in sorted(REPOSITORY.glob("docs/*.md"))}
 PAGES["README.md"] = README
 TABLE = re.findall(r"\| `mrjobs (.*)` \|$", README, re.MULTILINE)
-
-
-def blocks(text, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
 
 
 @pytest.fixture(autouse=True)
@@ -41,9 +38,13 @@ def test_the_table_of_jobs(command):
 
 @pytest.mark.parametrize("name", [name for name, text in PAGES.items() if blocks(text, "python")])
 def test_python_examples_print_what_their_comments_say(name, capsys):
-    source = "".join(blocks(PAGES[name], "python"))
-    exec(source, {})
-    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", source)
+    if name == GUIDE:
+        printed = run_commands(ON_ONE_MACHINE).splitlines()
+        assert [line.split()[:2] for line in printed[-2:]] == [["1", "2"], ["7", "3"]]
+        town = "data/town/roads.csv"
+        assert Path(town).read_bytes() == (REPOSITORY / town).read_bytes()
+    promised = run_python(PAGES[name])
+    assert capsys.readouterr().out.splitlines() == promised
 
 
 @pytest.mark.parametrize("name", PAGES)
