@@ -32,6 +32,7 @@ _SMALLEST_BLOCK_BYTES = 2**8
 _LARGEST_BLOCK_BYTES = 2**19 - 1
 _WORTH_A_THREAD_BYTES = 2**17
 _QUOTED_FIELD = re.compile(r'"[^"]*"')
+_QUOTED_DECIMAL_BESIDE_COMMA = re.compile(r',"-?[0-9]+,[0-9]+"|"-?[0-9]+,[0-9]+",')
 _QUOTED_WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 TUPLE = re.compile(r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)")  # nested up to three deep
 _TUPLE_OR_WORD = re.compile(rf"{TUPLE.pattern}(?=\s|$)|\S+")
@@ -105,6 +106,8 @@ def guess_dialect(file: InputFile) -> Dialect:
     """Return the dialect under which the file's first lines look most like a table."""
     lines = [line[:_SAMPLE_CHARACTERS] for _, line in islice(data_lines(file), SAMPLE_LINES)]
     separators = _SEPARATORS.replace(file.decimal_mark or ".", "")
+    if any(map(_QUOTED_DECIMAL_BESIDE_COMMA.search, lines)):
+        separators = _SEPARATORS  # the quotes keep the two uses of a comma apart
     best = _best_dialect(separators, lines)
     if file.decimal_mark or best.separator != ";":
         return replace(best, decimal_mark=file.decimal_mark or ".")
@@ -135,10 +138,12 @@ def _best_dialect(separators: str, lines: list[str]) -> Dialect:
 
 
 def _has_only_decimal_commas(line: str) -> bool:
-    """Tell whether a line has several semicolons, and commas only within numbers."""
+    """Tell whether a line has fields between semicolons, and commas only within numbers."""
     fields = [field.strip(' "') for field in line.split(";")]
-    with_commas = [field.replace(".", "").replace(",", ".") for field in fields if "," in field]
-    return len(fields) > 2 and all(map(is_number, with_commas))
+    # One semicolon may be part of a label, so it counts only between two numbers.
+    checked = fields if len(fields) == 2 else [field for field in fields if "," in field]
+    numbers = [field.replace(".", "").replace(",", ".") for field in checked]
+    return len(fields) > 1 and all(map(is_number, numbers))
 
 
 def _fit(dialect: Dialect, lines: list[str]) -> tuple[int, int, int]:

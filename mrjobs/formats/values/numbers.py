@@ -299,3 +299,10 @@ def _cast(values: Array, dtype: np.dtype[Any]) -> Array:
     kept = values if dtype.kind == "c" else values.real
     with np.errstate(invalid="ignore", over="ignore"):
         return kept.astype(dtype)
+
+
+def decimal_comma_advice(text: str) -> str:
+    """Return what to add to the error for a field that a decimal comma would make a number."""
+    if "," in text and is_number(text.replace(",", ".")):
+        return "; give --decimal-mark , if its comma is a decimal one"
+    return ""

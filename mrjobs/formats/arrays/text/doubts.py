@@ -27,6 +27,7 @@ _log = logging.getLogger("mrjobs")
 _CONVINCING_ROWS = 3  # fewer rows fit a pattern by chance too often
 _CONVINCING_COLUMNS = 3
 _CONVINCING_FLOATS = 3
+_CONVINCING_EXTRA_DIGITS = 2  # after a comma, beyond those before it
 _DECIMAL_COMMA = re.compile(r"\s*[+-]?\d+,\d+(e[+-]?\d+)?\s*", re.IGNORECASE)
 _TOTAL = re.compile(rb'[\s"]*((?:grand )?totals?|sum|all|mean|average)\b', re.IGNORECASE)
 _BLOCK_BYTES = 2**18
@@ -169,6 +170,19 @@ def may_have_decimal_commas(layout: Layout) -> bool:
     if body.file.decimal_mark or layout.header_line or body.dialect.separator != ",":
         return False
     return bool(body.rows) and all(_DECIMAL_COMMA.fullmatch(row.text) for row in body.rows)
+
+
+def is_spelled_as_decimals(layout: Layout) -> bool:
+    """Return whether rows such as `1,05`, `-0,5` or `3,1416` are unlike pairs of integers."""
+    pairs = [row.fields for row in layout.body.rows]
+    if any(len(pair) != 2 for pair in pairs):
+        return False
+    if any(whole == "-0" or re.match(r"0\d", fraction) for whole, fraction in pairs):
+        return True
+    return all(
+        len(fraction) >= len(whole.lstrip("+-0")) + _CONVINCING_EXTRA_DIGITS
+        for whole, fraction in pairs
+    )
 
 
 def decimal_comma_doubt(layout: Layout) -> Doubt | None:

@@ -242,9 +242,12 @@ def _count_row_names(body: Sample, names: list[str], options: LayoutOptions) -> 
         return unnamed  # pandas writes one for each level of its index
     if options.row_names or body.has_words_in(0) or body.has_quoted_row_names():
         return 1
-    if not names or not body.is_word(names[0]):
+    if not names:
         return 0
     row_names = body.column(0)
+    if not body.is_word(names[0]):
+        has_number_in_corner = len(row_names) > 1 and row_names == names[1 : len(row_names) + 1]
+        return 1 if has_number_in_corner else 0
     if names_row_numbers(names[0]) and is_running_number(row_names):
         return 1
     is_corner = all(map(is_integer, names[1:])) or _label_the_same_things(names[1:], row_names)

@@ -5,18 +5,25 @@ from dataclasses import replace
 
 from mrjobs.errors import InputError
 from mrjobs.formats.arrays.text.doubts import (
+    Doubt,
     decimal_comma_doubt,
     empty_corner_doubt,
     header_doubt,
+    is_spelled_as_decimals,
     row_number_doubt,
     total_doubt,
     voice,
+)
+from mrjobs.formats.arrays.text.label_doubts import (
+    column_labels_doubt,
+    corner_doubt,
+    row_labels_doubt,
 )
 from mrjobs.formats.arrays.text.layout import Layout, LayoutOptions
 from mrjobs.formats.arrays.text.missing import missing_row_doubt
 from mrjobs.formats.parsing.reading import line_error
 from mrjobs.formats.parsing.text import Parse, SplitLine, Table, tables
-from mrjobs.formats.values.numbers import Refuse, is_number
+from mrjobs.formats.values.numbers import Refuse, decimal_comma_advice
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Patch
 
@@ -27,7 +34,7 @@ def read_text_matrix(
     """Yield strips of about `entries` fields. They have all the entries, or only `columns`."""
 
     def parse_with_advice(texts: Sequence[str], refuse: Refuse) -> Array:
-        return parse(texts, lambda index, reason: refuse(index, reason + _advice(texts[index])))
+        return parse(texts, lambda i, reason: refuse(i, reason + decimal_comma_advice(texts[i])))
 
     chosen = columns or slice(layout.row_name_columns, None)
     row = 0
@@ -38,14 +45,17 @@ def read_text_matrix(
 
 def check_matrix(layout: Layout, options: LayoutOptions) -> None:
     """Ask or warn about whatever speaks against reading a table as a matrix of any shape."""
-    doubts = [
-        header_doubt(layout, options),
-        empty_corner_doubt(layout, options),
-        row_number_doubt(layout, options),
-        total_doubt(layout),
-    ]
-    if len(layout.body.rows) != layout.width:  # `1,2` above `3,4` is too ordinary to doubt
-        doubts.append(decimal_comma_doubt(layout))
+    corner = corner_doubt(layout, options)
+    header = header_doubt(layout, options)
+    row_names = row_number_doubt(layout, options)
+    if corner:  # its remedy settles the other two
+        doubts: list[Doubt | None] = [corner]
+    else:
+        doubts = [
+            header or column_labels_doubt(layout, options),
+            row_names or row_labels_doubt(layout, options),
+        ]
+    doubts += [empty_corner_doubt(layout, options), total_doubt(layout), _comma_doubt(layout)]
     voice(layout.body.file, [*doubts, missing_row_doubt(layout, is_signal=False)])
 
 
@@ -56,11 +66,21 @@ def check_square(layout: Layout, options: LayoutOptions, spare_rows: int) -> Non
     """
     spare = None
     if spare_rows == 1:
-        spare = header_doubt(layout, options)
+        spare = header_doubt(layout, options) or column_labels_doubt(layout, options)
     elif spare_rows == -1:
-        spare = row_number_doubt(layout, options)
+        spare = row_number_doubt(layout, options) or row_labels_doubt(layout, options)
     question = replace(spare, is_question=True) if spare else None
-    voice(layout.body.file, [question, empty_corner_doubt(layout, options), total_doubt(layout)])
+    doubts = [question, empty_corner_doubt(layout, options), total_doubt(layout)]
+    if spare_rows == 0:
+        doubts += [corner_doubt(layout, options), _comma_doubt(layout)]
+    voice(layout.body.file, doubts)
+
+
+def _comma_doubt(layout: Layout) -> Doubt | None:
+    """Doubt commas that may be decimal. `1,2` above `3,4` is too ordinary to doubt."""
+    if len(layout.body.rows) == layout.width and not is_spelled_as_decimals(layout):
+        return None
+    return decimal_comma_doubt(layout)
 
 
 def _tables(layout: Layout, entries: int) -> Iterator[Table]:
@@ -99,10 +119,3 @@ def _wrong_width(layout: Layout, line: int, width: int) -> InputError:
         line,
         f"has {width} entries, but line {layout.width_line} has {layout.width}; {remedy}",
     )
-
-
-def _advice(text: str) -> str:
-    """Return what to add to the error for a field that could not be read."""
-    if "," in text and is_number(text.replace(",", ".")):
-        return "; give --decimal-mark , if its comma is a decimal one"
-    return ""

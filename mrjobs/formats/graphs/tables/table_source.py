@@ -7,7 +7,7 @@ from mrjobs.formats.graphs.edge_source import EMPTY_WEIGHT, EdgeOptions, Edges, 
 from mrjobs.formats.graphs.tables.columns import Layout
 from mrjobs.formats.graphs.tables.evidence import weigh_doubts
 from mrjobs.formats.parsing.column_names import EMPTY_CELLS
-from mrjobs.formats.values.numbers import parse_numbers
+from mrjobs.formats.values.numbers import decimal_comma_advice, parse_numbers
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.text.fields import LabelTable
 
@@ -66,4 +66,9 @@ def parse_weights(
                 f"--no-edge {EMPTY_WEIGHT}",
             )
         texts = ["inf" if text in EMPTY_CELLS else text for text in texts]
-    return parse_numbers(texts, lambda index, reason: refuse(index, f"weight: {reason}{remedy}"))
+
+    def refuse_weight(index: int, reason: str) -> InputError:
+        advice = decimal_comma_advice(texts[index]) or remedy
+        return refuse(index, f"weight: {reason}{advice}")
+
+    return parse_numbers(texts, refuse_weight)
