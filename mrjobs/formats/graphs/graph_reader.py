@@ -183,6 +183,10 @@ class GraphReader:
         survey = GraphFileSurvey(form, weighted=not self.options.edges.unweighted)
         if self.source.manifest and self.source.manifest.vertices:
             survey.remarks.append("each stored distance counts as an edge")
+        if form == "matrix" and self.options.format is None:
+            from mrjobs.formats.graphs.text_tables.matrix_doubts import warn_of_edges
+
+            survey.warnings += warn_of_edges(file)
         if form == "mtx":
             from mrjobs.formats.arrays.matrix_market import Banner
 

@@ -201,16 +201,10 @@ def _table_of_numbers(file: InputFile, first_line: int, rows: list[list[str]]) -
         return "edges"
     has_empty_diagonal = all(float(row[i]) in (0, float("inf")) for i, row in enumerate(rows))
     ends = [field for row in rows for field in row[:2]]
-    if all(map(is_integer, ends)):
-        if width > 3 and has_empty_diagonal:
-            return "matrix"
-        if width == 2 or (width == 3 and not has_empty_diagonal):
-            return "edges"
-    else:
-        # numpy.savetxt writes the ends of edges as floats too.
-        has_whole_ends = all(float(end).is_integer() for end in ends)
-        if width > 3 or has_empty_diagonal or not has_whole_ends:
-            return "matrix"
+    if not all(map(is_integer, ends)) or (width > 3 and has_empty_diagonal):
+        return "matrix"
+    if width == 2 or (width == 3 and not has_empty_diagonal):
+        return "edges"
     raise line_error(
         file,
         first_line,

@@ -80,6 +80,19 @@ class FirstEdgeIsApart(Doubt):
         self.stands = not np.isin(ends, self._first).any()
 
 
+class FirstSourceIsApart(Doubt):
+    """Stands while no other edge has the first source, as 0 in a header above vertices from 1."""
+
+    _source: int | None = None
+
+    def observe(self, edges: Edges) -> None:
+        ends = edges.ends
+        if self._source is None:
+            self._source = int(ends[0, 0])
+            ends = ends[:, 1:]
+        self.stands = not (ends == self._source).any()
+
+
 class WeightsCountUp(Doubt):
     """Stands while each weight is one more than the last, as if the weights numbered the rows."""
 

@@ -21,6 +21,7 @@ from mrjobs.formats.graphs.text_tables.declarations import Declarations
 from mrjobs.formats.graphs.text_tables.first_rows import FirstRows
 from mrjobs.formats.graphs.text_tables.header import Header, doubt_first_row, find_header
 from mrjobs.formats.graphs.text_tables.lone_labels import LoneLabels
+from mrjobs.formats.graphs.text_tables.matrix_doubts import doubt_edges
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import line_error
 from mrjobs.formats.parsing.text import SAMPLE_LINES, SplitLine, Table, split_lines, tables
@@ -58,6 +59,7 @@ class EdgeList(TableSource):
         sample = self._sample(edges)
         self.adopt(self._choose_columns(sample))
         self._check_layout(sample, edges)
+        self._doubt_format(start, sample)
         self._direction_column = self._find_direction_column(sample)
         known = [row[end] for row in sample.rows for end in self.layout.ends]
         self._lone_labels = LoneLabels(file, known, self._width, self._width_line)
@@ -199,6 +201,15 @@ class EdgeList(TableSource):
                 "they list its neighbours, or confirm with --ends 1,2"
             )
             self.layout.doubts.insert(0, SourcesNeverRepeat(message, True, may_ask=False))
+
+    def _doubt_format(self, start: FirstRows, sample: Sample) -> None:
+        """Doubt that the file lists edges at all, unless it or the user says that it does."""
+        options = self.options
+        is_told = options.format_named or options.ends is not None or options.weight is not None
+        if is_told or sample.is_declared or named_ends(sample.names):
+            return
+        if doubt := doubt_edges(start):
+            self.layout.doubts.append(doubt)
 
     def _find_direction_column(self, sample: Sample) -> int | None:
         """Find the column in which Gephi says whether each edge is directed."""

@@ -6,7 +6,12 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from mrjobs.formats.graphs.edge_source import EdgeOptions
-from mrjobs.formats.graphs.tables.evidence import CONVINCING_ROWS, Doubt, FirstEdgeIsApart
+from mrjobs.formats.graphs.tables.evidence import (
+    CONVINCING_ROWS,
+    Doubt,
+    FirstEdgeIsApart,
+    FirstSourceIsApart,
+)
 from mrjobs.formats.graphs.tables.names import (
     Likeness,
     are_stock_names,
@@ -34,6 +39,7 @@ from mrjobs.formats.parsing.text import Dialect, SplitLine
 from mrjobs.formats.values.numbers import is_integer, is_number
 
 _MOST_TITLES = 10
+_RARE_WEIGHT_ROWS = 16  # a weight is rare if fewer than one row in so many has it
 _COMMENT_OPENING = re.compile(r"^\s*[#%]+ *((?i:columns?|format|fields|header): *)?")
 _LETTERS_AND_NUMBER = re.compile(r"([^0-9]+)[0-9]+")
 
@@ -81,14 +87,7 @@ def doubt_first_row(rows: Sequence[SplitLine], dialect: Dialect) -> Doubt | None
         "the columns; give --header, or confirm with --no-header"
     )
     if first[0] == "0" and are_stock_names(first) and dialect.separator:  # as pandas writes
-        sides = [[int(label) for label in labels[end::2] if is_count(label)] for end in (0, 1)]
-        is_sorted = any(side == sorted(side) for side in sides)
-        is_shuffled = len(others) >= CONVINCING_ROWS and not is_sorted
-        is_repeated = any(fields[:2] == first[:2] for fields in others)
-        has_floats = len(first) > 2 and all("." in "".join(fields[2:3]) for fields in others)
-        if dialect.separator == "," and (is_shuffled or is_repeated or has_floats):
-            return Doubt(message)
-        return FirstEdgeIsApart(message)
+        return _doubt_column_numbers(first, others, dialect, message)
     if len(first) > 2 and not is_number(first[0]) and all(map(is_integer, labels)):
         return FirstEdgeIsApart(message)
     if any(map(is_number, first[:2])) or _share_stem(first, labels):
@@ -102,6 +101,29 @@ def doubt_first_row(rows: Sequence[SplitLine], dialect: Dialect) -> Doubt | None
     if sound_like_names or is_unlike or is_pair or is_close_knit or are_stock_names(first):
         return FirstEdgeIsApart(message)
     return None
+
+
+def _doubt_column_numbers(
+    first: Sequence[str], others: Sequence[Sequence[str]], dialect: Dialect, message: str
+) -> Doubt:
+    """Doubt a first row `0,1` or `0,1,2`, as far as it is unlike the edges below."""
+    sources = [fields[0] for fields in others]
+    targets = [fields[1] for fields in others]
+    is_long = len(others) >= CONVINCING_ROWS
+    sides = [[int(label) for label in side if is_count(label)] for side in (sources, targets)]
+    is_shuffled = is_long and not any(side == sorted(side) for side in sides)
+    is_repeated = any(fields[:2] == first[:2] for fields in others)
+    if dialect.separator == "," and (is_shuffled or is_repeated):
+        return Doubt(message)
+    weights = [fields[2] for fields in others if len(fields) > 2]
+    if len(first) > 2 and weights:
+        has_floats = not any(map(is_integer, weights))
+        is_rare = is_long and _RARE_WEIGHT_ROWS * weights.count(first[2]) < len(weights)
+        if has_floats or is_rare:
+            return Doubt(message)
+    if is_long and not is_path(sources, targets):  # a path from 0 need not return there
+        return FirstSourceIsApart(message)
+    return FirstEdgeIsApart(message)
 
 
 def _named_row(rows: Sequence[SplitLine], dialect: Dialect) -> SplitLine | None:

@@ -39,7 +39,9 @@ class MatrixLabels:
 
 def find_matrix_labels(file: InputFile, options: EdgeOptions) -> MatrixLabels | None:
     """Return the labels of a file that is clearly a labelled matrix, or raise the question."""
-    if options.ends is not None or options.header is False or _starts_with_entries(file):
+    if options.ends is not None or options.header is False:
+        return None
+    if not options.header and _starts_with_entries(file):
         return None
     start = FirstRows.read(file)
     if len(start.rows) < 3:
@@ -62,7 +64,9 @@ def find_matrix_labels(file: InputFile, options: EdgeOptions) -> MatrixLabels | 
     is_plain_edge = len(columns) < _WIDEST_PLAIN_EDGE and any(map(is_number, columns))
     if is_plain_edge and header[0] and not start.is_quoted(start.rows[0]):
         return None
-    has_corner_name = not has_corner and not is_number(header[0])
+    # A number in the corner looks like an entry, so only --header makes it a name.
+    is_told = bool(options.header) and row_labels == columns[: SAMPLE_LINES - 1]
+    has_corner_name = not has_corner and (is_told or not is_number(header[0]))
     if (has_corner or has_corner_name) and _share_labels(row_labels, columns):
         keys = [label_key(label) for label in row_labels]
         is_in_order = keys == [label_key(label) for label in columns[: len(keys)]]
