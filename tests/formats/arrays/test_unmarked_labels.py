@@ -65,3 +65,23 @@ def test_two_columns_of_decimal_commas_are_read_between_semicolons():
     path = write("x.csv", "1,5;2,25\n3;4,5\n")
     outcome = run("matmul", path, write("identity.npy", np.eye(2)))
     assert outcome.matrix.tolist() == [[1.5, 2.25], [3, 4.5]]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[0, 1, 2], [1.5, 2.5, 3.5], [4.5, 1.5, 2.5]],
+        [[0, 1.5, 2.5], [1, 2.5, 3.5], [2, 0.5, 1.5]],
+    ],
+)
+def test_a_square_table_with_a_line_that_counts_is_read_as_it_is(rows):
+    outcome = times_identity(rows, 3)
+    assert outcome.matrix.tolist() == rows
+    assert "is read as entries" in outcome.stderr
+
+
+@pytest.mark.parametrize("comment", ["x y", "test samples"])
+def test_a_remark_of_two_words_does_not_stop_a_complex_signal(comment):
+    outcome = run("fft", write("x.txt", f"# {comment}\n1 2\n3 1\n"))
+    assert outcome.matrix.tolist() == [[4, 3], [-2, 1]]
+    assert "warning" in outcome.stderr

@@ -48,6 +48,9 @@ def check_matrix(layout: Layout, options: LayoutOptions) -> None:
     corner = corner_doubt(layout, options)
     header = header_doubt(layout, options)
     row_names = row_number_doubt(layout, options)
+    if len(layout.body.rows) == layout.width:  # a square table may well be meant as it is
+        header = _as_warning(header)
+        row_names = _as_warning(row_names)
     if corner:  # its remedy settles the other two
         doubts: list[Doubt | None] = [corner]
     else:
@@ -74,6 +77,10 @@ def check_square(layout: Layout, options: LayoutOptions, spare_rows: int) -> Non
     if spare_rows == 0:
         doubts += [corner_doubt(layout, options), _comma_doubt(layout)]
     voice(layout.body.file, doubts)
+
+
+def _as_warning(doubt: Doubt | None) -> Doubt | None:
+    return replace(doubt, is_question=False) if doubt else None
 
 
 def _comma_doubt(layout: Layout) -> Doubt | None:

@@ -31,7 +31,7 @@ from mrjobs.kernels.arrays import Array
 _REAL_NAME = re.compile(r"(.*[\W_])?re(al)?([\W_].*)?|i", re.IGNORECASE)
 _IMAGINARY_NAME = re.compile(r"(.*[\W_])?im(ag(inary)?)?([\W_].*)?|q", re.IGNORECASE)
 _AXIS_NAME = re.compile(
-    r"(t|n|x|f|s|ms|secs?|seconds?|samples?|steps?|freq\w*|\w*(time|date)\w*)([\W_].*)?",
+    r"(t|n|f|s|ms|secs?|seconds?|samples?|steps?|freq\w*|\w*(time|date)\w*)([\W_].*)?",
     re.IGNORECASE,
 )
 _PICK_ONE = "pick one with --column N"
@@ -156,7 +156,7 @@ class TextSequence:
             return [axis_doubt, comma_doubt]
         # A comment of two words may be a header, or only a remark.
         line, names = self._comment
-        names_an_axis = any(map(_is_axis_name, names))
+        names_an_axis = _is_axis_name(names[0]) or any(map(is_time_name, names))
         name_doubt = self._pair_doubt(line, "names two columns that are not `real imaginary`")
         return [replace(name_doubt, is_question=names_an_axis or axis_doubt is not None)]
 
