@@ -23,7 +23,6 @@ from mrjobs.rounds.graphs.floyd_warshall import FloydWarshall
 from mrjobs.rounds.graphs.search import SearchRound
 from mrjobs.rounds.graphs.selection import DISTANCES
 from mrjobs.rounds.graphs.squaring import squaring_rounds
-from mrjobs.rounds.graphs.zwick import Zwick
 
 # So many of Floyd-Warshall's rounds read tiles as the input gave them: the first pivot's closure,
 # its row and column, and the rest. In the other algorithms, only the first round does.
@@ -105,6 +104,8 @@ class Distances:
         if plan.algorithm == FLOYD_WARSHALL:
             return self._floyd_warshall.rounds()
         if plan.algorithm == ZWICK:
+            from mrjobs.rounds.graphs.zwick import Zwick  # it alone needs the recursive product
+
             return [*Zwick(DISTANCES, plan.zwick, plan.matrix, self.labels).rounds()]
         return [*squaring_rounds(DISTANCES, plan.matrix, self.labels)]
 
