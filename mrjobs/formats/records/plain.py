@@ -10,6 +10,8 @@ Kind = TypeVar("Kind")
 
 # This is the metadata of a list that only the launcher needs, such as a graph's labels.
 ONLY_COUNTED_IN_TASKS = {"only_counted_in_tasks": True}
+# This is the metadata of a field that has its default wherever its dataclass is stored.
+NEVER_STORED = {"never_stored": True}
 
 _type_hints = cache(get_type_hints)
 
@@ -38,7 +40,8 @@ def to_plain(item: Any) -> dict[str, Any]:
 
     Unlike `asdict`, this does not copy long lists item by item.
     """
-    return {field.name: getattr(item, field.name) for field in fields(item)}
+    stored = [field.name for field in fields(item) if field.metadata != NEVER_STORED]
+    return {name: getattr(item, name) for name in stored}
 
 
 def from_plain(kind: type[Kind], data: Any) -> Kind:

@@ -2,11 +2,11 @@
 that has one is complete."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from mrjobs.errors import InputError
-from mrjobs.formats.records.plain import from_plain
+from mrjobs.formats.records.plain import NEVER_STORED, from_plain, to_plain
 from mrjobs.formats.values.numbers import NumberFormat
 
 MANIFEST_NAME = "_manifest.json"
@@ -47,7 +47,7 @@ class Manifest:
     # Every label of the graph, if the indices are each vertex's predecessor on a path, or -1.
     path_vertices: list[str] | None = None
     # The format of each further column's sums, by its name. No directory holds such a result.
-    along: dict[str, NumberFormat] = field(default_factory=dict)
+    along: dict[str, NumberFormat] = field(default_factory=dict, metadata=NEVER_STORED)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -64,8 +64,8 @@ class Manifest:
     def write(self, path: Path) -> None:
         """Write the manifest as JSON, with the version of its format."""
         assert not self.along
-        fields = {name: value for name, value in asdict(self).items() if name != "along"}
-        path.write_text(json.dumps({"format_version": FORMAT_VERSION, **fields}) + "\n")
+        fields = {"format_version": FORMAT_VERSION, **to_plain(self)}
+        path.write_text(json.dumps(fields, default=to_plain) + "\n")
 
     @staticmethod
     def read(path: Path, shown_as: str) -> "Manifest":
