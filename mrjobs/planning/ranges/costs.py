@@ -24,7 +24,7 @@ _ROW_COPIES = 2  # on each thread of a turn: a whole row, and the offers that ar
 _CONTEXT_VERTEX_BYTES = 12  # further in a turn, for a component and a bound, or for paths
 _RESULT_VERTEX_BYTES = 40  # to turn a row into a result or a summary
 _PATH_VERTEX_BYTES = 64  # further, for the paths
-_LEADER_VERTEX_BYTES = 128  # for the bounds and the components
+_LEADER_VERTEX_BYTES = 160  # for the bounds and the components
 
 _SPARE_FRACTION = 8  # a range may come out larger than its share by one part in so many
 _RECORD_COPIES = 4  # of the record in hand

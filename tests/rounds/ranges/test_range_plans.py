@@ -38,9 +38,9 @@ def test_billions_of_edges_get_a_sparse_plan_that_is_not_refused(direction, memo
     job.assume(4 * 10**7, 15 * 10**8)
     job.replan(job.settings.budget())
     plan = reporting.plan_document(job)
-    assert re.fullmatch(r"bounds, .* ranges .* by 128 bytes a vertex", plan["algorithm"])
+    assert re.fullmatch(r"bounds, .* ranges .* by 160 bytes a vertex", plan["algorithm"])
     assert plan["total"]["rounds"] < 100 and plan["total"]["machines"] < 500
-    assert plan["total"]["memory_bytes"] <= max(memory_gib * GIB, GIB + 128 * 4 * 10**7)
+    assert plan["total"]["memory_bytes"] <= max(memory_gib * GIB, GIB + 160 * 4 * 10**7)
     assert reporting.refusal(job) is None
 
 
