@@ -212,7 +212,7 @@ MAIN_CASES = {"apsp", "matmul", "threesum"}
 CLUSTERS = {
     "spark": MAIN_CASES,
     "spark_cluster": {"matmul"},
-    "standalone": {*JOBS, "apsp-ranges"},
+    "standalone": {*JOBS, "apsp-ranges", "center-bounds"},
     "yarn": MAIN_CASES,
     "emr": MAIN_CASES,
 }
