@@ -128,6 +128,10 @@ def test_ids_are_no_weights():
         assert command("apsp", f"u,v,{name} / a,b,70 / b,c,87").distances["a", "c"] == "2"
 
 
+def test_a_key_of_fractions_is_a_weight():
+    assert command("apsp", "u,v,key / a,b,2.5 / b,c,4").distances["a", "c"] == "6.5"
+
+
 def test_tuples_are_labels():
     square = "(0, 0) (0, 1) / (0, 1) (1, 1) / (1, 1) (1, 0) / (1, 0) (0, 0)"
     assert command("diameter", square, "--undirected", "--unweighted").rows[0][1] == "2"

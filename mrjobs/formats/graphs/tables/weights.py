@@ -9,6 +9,7 @@ from mrjobs.formats.graphs.tables.evidence import Refuse
 from mrjobs.formats.graphs.tables.names import is_description_name, is_tag_name, is_weight_name
 from mrjobs.formats.graphs.tables.samples import Column, are_numbers, are_words
 from mrjobs.formats.parsing.column_names import is_time_name, plain_name
+from mrjobs.formats.values.numbers import is_number
 
 
 @dataclass
@@ -81,7 +82,7 @@ def weight_column(
         return None
     if not names:
         return spare[0]
-    candidates = [column for column in spare if not is_tag_name(names[column])]
+    candidates = [column for column in spare if not _is_tag(names[column], columns[column])]
     named = [column for column in candidates if is_weight_name(names[column])]
     if not named and all(_is_text(names[column], columns[column]) for column in candidates):
         return None
@@ -95,6 +96,13 @@ def weight_column(
 
 def _is_typed_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _is_tag(name: str, column: Column) -> bool:
+    """Tell whether a column only tags its edges. Keys of parallel edges are never fractions."""
+    if plain_name(name) == "key" and are_numbers(column):
+        return all(float(value).is_integer() for value in column if is_number(value))
+    return is_tag_name(name)
 
 
 def _is_text(name: str, column: Column) -> bool:
