@@ -95,14 +95,17 @@ def test_the_nearest_targets_come_in_order(kind, data):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_few_targets_are_searched_from(kind):
+@pytest.mark.parametrize(("kernel", "limit"), [("", inf), ("numpy", inf), ("", 2)])
+def test_few_targets_are_searched_from(kind, kernel, limit, monkeypatch):
+    monkeypatch.setenv("MRJOBS_KERNEL", kernel)
     edges = random_roads(3, kind, vertices=24, count=70)
     reference = Reference(edges, 2, barred=["v1", "v5"])
     targets = reference.vertices[:5]
     lists = *listing("--targets-file", targets), *listing("--no-through", reference.barred)
-    found = run("apsp", write_roads(edges), *BOTH, *lists, "--nearest", 2, "--paths")
+    question = "--nearest", 2, "--paths", "--max-distance", limit
+    found = run("apsp", write_roads(edges), *BOTH, *lists, *question)
     assert "from the targets" in found.stderr
-    reference.check(found.rows, reference.nearest(reference.vertices, targets, 2), True)
+    reference.check(found.rows, reference.nearest(reference.vertices, targets, 2, limit), True)
 
 
 @pytest.mark.parametrize("algorithm", ["floyd-warshall", "squaring"])
@@ -272,3 +275,22 @@ def test_time_and_length_in_bremen(datasets):
         assert found.integers == expected
     pairs = write("pairs", edge_text(row[:2] for row in expected[::50]))
     assert run("apsp", *graph, "--pairs", pairs, "--algorithm", "search").integers == expected[::50]
+
+
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [
+        ("negative", ["--paths"]),
+        ("float columns", ["--algorithm", "hierarchy"]),
+        ("integers", ["--nearest", 2]),
+        ("integers", ["--pairs", "pairs", "--algorithm", "hierarchy"]),
+    ],
+)
+def test_the_plan_bounds_what_a_run_sends(kind, options):
+    write("pairs", edge_text((f"v{i}", f"v{i + 1}") for i in range(8)))
+    graph = write_roads(random_roads(5, kind, count=60))
+    report = measured("apsp", graph, *BOTH, *options, "--block-size", 4)
+    assert report["rounds"][-1]["machines"] > 1
+    for step in report["rounds"]:
+        for figure in "machines", "largest_machine_words", "shuffle_bytes":
+            assert 0 < step[figure] <= step["planned"][figure]
