@@ -48,7 +48,7 @@ _BY_MAGIC = {
         "a workbook", _SAVE_THE_DATA
     ),
     # In an .npz file, the name of the first member ends in .npy.
-    rb"PK\x03\x04(?!.{26}[^\0]*\.npy)|PK\x05\x06": Foreign("a zip archive", _UNPACK),
+    rb"PK\x03\x04.{26}(?![^\0]*\.npy)|PK\x05\x06": Foreign("a zip archive", _UNPACK),
     rb".{257}ustar[\0 ]": Foreign("a tar archive", _UNPACK),
     rb"7z\xbc\xaf|Rar!\x1a\x07": Foreign("a 7z or RAR archive", _UNPACK),
     rb"\x04\x22\x4d\x18|\xff\x06\0\0sNaPpY|\x82SNAPPY|\x89LZO|\x1f\x9d|\x5d\0\0[\0\x80]": Foreign(
