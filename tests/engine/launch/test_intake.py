@@ -22,7 +22,13 @@ def test_a_warning_of_a_survey_in_a_task_reaches_the_user_once(monkeypatch):
 
 
 def test_a_jobs_warnings_follow_the_line_that_describes_its_input(monkeypatch):
-    monkeypatch.setattr(MRMatMul, "input_warnings", lambda _: ["a doubt"])
+    problem = MRMatMul.problem
+
+    def doubting(job, surveys):
+        logging.getLogger("mrjobs").warning("warning: a doubt")
+        return problem(job, surveys)
+
+    monkeypatch.setattr(MRMatMul, "problem", doubting)
     arguments = "matmul", write("a.txt", "2"), "a.txt"
     assert run(*arguments).stderr.splitlines()[1] == "warning: a doubt"
     assert run(*arguments, "--plan").stderr == "warning: a doubt\n"
