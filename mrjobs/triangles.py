@@ -9,7 +9,7 @@ from mrjobs.bases.scheme_option import add_scheme_option, plan_for_scheme
 from mrjobs.bases.triangle import TriangleJob
 from mrjobs.engine.steps.round import Round
 from mrjobs.errors import InputError
-from mrjobs.formats.graphs.graph_input import Graph, GraphOptions
+from mrjobs.formats.graphs.graph_input import Graph, GraphReading
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.records.packets import Packet
 from mrjobs.formats.records.patches import pack_patch
@@ -54,7 +54,7 @@ class MRTriangles(TriangleJob[TrianglesPlan]):
         super().add_options()
 
     @property
-    def graph_options(self) -> GraphOptions:
+    def graph_options(self) -> GraphReading:
         """Whatever the options say, the graph is read as undirected and unweighted."""
         options = super().graph_options
         unweighted = replace(options.edges, unweighted=True, weight=None)

@@ -9,7 +9,7 @@ from typing import Protocol, TypeVar
 from mrjobs.engine.job import Job
 from mrjobs.engine.options import whole_number
 from mrjobs.formats.graphs.edge_source import EMPTY_WEIGHT, EdgeOptions
-from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey, GraphOptions, lists_edges
+from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey, GraphReading, lists_edges
 from mrjobs.formats.graphs.graph_reader import GraphReader
 from mrjobs.formats.graphs.parsed_edges import ParsedEdges
 from mrjobs.formats.parsing.detection import GRAPH_FORMATS
@@ -89,7 +89,7 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
         parser.add_argument("--format", choices=GRAPH_FORMATS, help="overrule the detected format")
 
     @property
-    def graph_options(self) -> GraphOptions:
+    def graph_options(self) -> GraphReading:
         """Return the options for reading the graph. A job may overrule some."""
         options = self.options
         edges = EdgeOptions(
@@ -104,7 +104,7 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
         )
         is_direction_given = options.undirected or options.directed
         undirected = options.undirected if is_direction_given else None
-        return GraphOptions(options.format, undirected, options.zeros, edges)
+        return GraphReading(options.format, undirected, options.zeros, edges)
 
     @cached_property
     def _reader(self) -> GraphReader:

@@ -89,7 +89,7 @@ class NearbyJob(HierarchyJob):
         # A graph in ranges is too large to sample, and its tasks ask for this figure too.
         if plan.edges.is_float or self.plan.ranges is not None:
             return usual_bytes
-        disk_bytes = self.settings.room().disk_bytes
+        disk_bytes = self.settings.capacity().disk_bytes
         most_bytes = plan.source_count * plan.target_count * plan.word_bytes
         may_not_fit = disk_bytes is not None and most_bytes > disk_bytes // _DISK_PER_SAFE_RESULT
         if may_not_fit:
@@ -117,7 +117,7 @@ class NearbyJob(HierarchyJob):
             return sample_reach(search, read_part(folder / "edges", folder))
 
     def _is_too_large_to_sample(self, search: DistancePlan) -> bool:
-        runs_on_a_cluster = self.settings.room().memory_bytes is None
+        runs_on_a_cluster = self.settings.capacity().memory_bytes is None
         return runs_on_a_cluster and search.compact_bytes > _MOST_BYTES_SAMPLED_FOR_A_CLUSTER
 
     def _edge_packets(self, plan: DistanceJobPlan) -> Iterator[Packet]:

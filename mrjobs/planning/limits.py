@@ -15,7 +15,7 @@ _BY_VALUE_COPIES = 4  # base64 in mrjob's mapper output, sorted file and reducer
 
 
 @dataclass(frozen=True)
-class Room:
+class Capacity:
     """The memory and the free disk of the launcher's computer; None if tasks run elsewhere."""
 
     memory_bytes: int | None = None
@@ -24,12 +24,12 @@ class Room:
 
 
 def misfit(
-    rounds: Sequence[PlannedRound], result_bytes: int, budget: Budget, room: Room
+    rounds: Sequence[PlannedRound], result_bytes: int, budget: Budget, capacity: Capacity
 ) -> str | None:
     """Return the reason why the plan cannot run, or None if it can."""
     largest = max(rounds, key=lambda planned: planned.cost.memory_bytes)
-    if room.memory_bytes and largest.cost.memory_bytes > room.memory_bytes:
-        return f"{_needs(largest)}, and this one has {format_size(room.memory_bytes)}"
+    if capacity.memory_bytes and largest.cost.memory_bytes > capacity.memory_bytes:
+        return f"{_needs(largest)}, and this one has {format_size(capacity.memory_bytes)}"
     # Below a megabyte, --memory only shapes the tiles: an interpreter's own use is far more.
     largest = max(rounds, key=_bounded_bytes)
     if budget.is_bound_by_memory and _bounded_bytes(largest) > max(budget.memory_bytes, MIB):
@@ -46,10 +46,10 @@ def misfit(
         return f"it would take {how} {format_count(round_count)} rounds"
 
     disk = disk_bytes(rounds, result_bytes, by_value=budget.record_bytes is not None)
-    if room.disk_bytes is not None and disk > room.disk_bytes:
+    if capacity.disk_bytes is not None and disk > capacity.disk_bytes:
         return (
-            f"the rounds' files take up to {format_size(disk)}, and {room.folder} has "
-            f"{format_size(room.disk_bytes)} free"
+            f"the rounds' files take up to {format_size(disk)}, and {capacity.folder} has "
+            f"{format_size(capacity.disk_bytes)} free"
         )
     return None
 

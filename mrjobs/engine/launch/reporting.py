@@ -14,7 +14,7 @@ from mrjobs.formats.storage.whole_files import replacing
 from mrjobs.planning import figures
 from mrjobs.planning.budget import GIB, MIB, Budget, format_size
 from mrjobs.planning.figures import PlannedRound, Usage
-from mrjobs.planning.limits import Room, misfit, with_sparse_input
+from mrjobs.planning.limits import Capacity, misfit, with_sparse_input
 
 _LARGEST_CLUSTER_TASK_BYTES = 64 * GIB
 # The values of --memory to suggest: from 512M up, and then from 256M down.
@@ -113,41 +113,41 @@ def _heading(job: PlannedJob) -> dict[str, str]:
 
 def refusal(job: PlannedJob) -> str | None:
     """Say why the job's plan cannot run and what would make it fit, or return None if it fits."""
-    room = job.settings.room()
-    reason = _misfit(job, room)
+    capacity = job.settings.capacity()
+    reason = _misfit(job, capacity)
     if reason is None:
         return None
-    remedy = _remedy(job, room, reason)
+    remedy = _remedy(job, capacity, reason)
     return (
         f"the plan does not fit: {reason}; {remedy}. {job.describe_figures()}; "
         "--force runs it anyway"
     )
 
 
-def _remedy(job: PlannedJob, room: Room, reason: str) -> str:
+def _remedy(job: PlannedJob, capacity: Capacity, reason: str) -> str:
     """Name a `--memory` that fits, or else the other ways to run the job."""
-    if memory := _memory_that_fits(job, room):
+    if memory := _memory_that_fits(job, capacity):
         return f"--memory {format_size(memory)} fits"
     remedies = []
     if smaller_request := job.smaller_request():
         remedies.append(smaller_request)
-    if room.folder and room.folder in reason:
+    if capacity.folder and capacity.folder in reason:
         remedies.append(f"name a larger disk with {job.settings.folder_option}")
-    if room.memory_bytes:
+    if capacity.memory_bytes:
         remedies.append("use a cluster (-r)")
     return ", or ".join(remedies) or "ask for less"
 
 
-def _misfit(job: PlannedJob, room: Room) -> str | None:
+def _misfit(job: PlannedJob, capacity: Capacity) -> str | None:
     rounds = with_sparse_input(plan_rows(job.schedule), job.input_share())
-    return misfit(rounds, job.result_bytes(), job.spec.budget, room)
+    return misfit(rounds, job.result_bytes(), job.spec.budget, capacity)
 
 
-def _memory_that_fits(job: PlannedJob, room: Room) -> int | None:
+def _memory_that_fits(job: PlannedJob, capacity: Capacity) -> int | None:
     """Return a `--memory` whose plan fits, if there is one. The job keeps its own plan."""
     budget = job.spec.budget
     plan = job.spec.plan
-    most = room.memory_bytes or _LARGEST_CLUSTER_TASK_BYTES
+    most = capacity.memory_bytes or _LARGEST_CLUSTER_TASK_BYTES
     sizes: list[int] = [size for size in _SUGGESTED_BYTES if size <= most]
     try:
         for size in sizes:
@@ -155,7 +155,7 @@ def _memory_that_fits(job: PlannedJob, room: Room) -> int | None:
                 job.replan(replace(job.settings.budget(size), epsilon=None, block_size=None))
             except InputError:
                 continue
-            if _misfit(job, room) is None:
+            if _misfit(job, capacity) is None:
                 return size
         return None
     finally:

@@ -19,7 +19,7 @@ from mrjobs.formats.storage.whole_files import nearest_existing
 from mrjobs.kernels.native import usable_cores
 from mrjobs.planning.budget import GIB, KIB, MIB, Budget
 from mrjobs.planning.containers import LARGEST_RECORD_BYTES, REDUCER_OVERHEAD_BYTES
-from mrjobs.planning.limits import Room
+from mrjobs.planning.limits import Capacity
 
 # Links to the repository's mrjob.conf and runners/emr/bootstrap.sh, which a wheel holds as files.
 DEPLOY_FOLDER = Path(__file__).parents[1] / "deploy"
@@ -117,13 +117,13 @@ class Settings:
         """Return the option that says where the rounds' files go on one machine."""
         return "--work-dir" if self._options.work_dir else "--local-tmp-dir"
 
-    def room(self) -> Room:
-        """Return this machine's memory and free disk, or no limits for a cluster."""
+    def capacity(self) -> Capacity:
+        """Return this computer's memory and free disk, or no limits for a cluster."""
         if self.runner not in _ONE_MACHINE_RUNNERS:
-            return Room()
+            return Capacity()
         named = local_path(self._options.work_dir or self.local_tmp_dir or tempfile.gettempdir())
         folder = nearest_existing(named.absolute())
-        return Room(_machine_memory(), shutil.disk_usage(folder).free, str(folder))
+        return Capacity(_machine_memory(), shutil.disk_usage(folder).free, str(folder))
 
     def storage(self) -> Storage:
         """Return the way to HDFS and S3, with the user's credentials."""

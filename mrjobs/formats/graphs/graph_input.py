@@ -22,8 +22,8 @@ def lists_edges(form: str) -> bool:
 
 
 @dataclass(frozen=True)
-class GraphOptions:
-    """The user's options for reading a graph."""
+class GraphReading:
+    """This says how the user wants a graph to be read."""
 
     format: str | None = None
     undirected: bool | None = None  # None: as the format declares, else directed
@@ -93,7 +93,7 @@ class Graph:
         return [0, *(filled + count for count in accumulate(self.edge_counts))]
 
     @staticmethod
-    def typical(size: int, edges: int, options: GraphOptions) -> "Graph":
+    def typical(size: int, edges: int, options: GraphReading) -> "Graph":
         """Return a graph to plan with when there is no input. Its vertices can only be counted."""
         matrix = Matrix.typical(size, size, MINPLUS_MATRIX, edges)
         weights = "weights from 1 to 1000"

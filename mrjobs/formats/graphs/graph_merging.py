@@ -7,7 +7,7 @@ from operator import or_
 from mrjobs.common.wording import count_of
 from mrjobs.errors import InputError
 from mrjobs.formats.arrays.matrix_input import Matrix, MatrixReader
-from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey, GraphOptions, lists_edges
+from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey, GraphReading, lists_edges
 from mrjobs.formats.graphs.labels import are_digits, in_order, near_duplicates
 from mrjobs.formats.parsing.declared import truncated
 from mrjobs.formats.parsing.files import Input
@@ -16,7 +16,7 @@ _MOST_WARNINGS = 10
 
 
 def merge_surveys(
-    matrices: MatrixReader, options: GraphOptions, surveys: list[GraphFileSurvey]
+    matrices: MatrixReader, options: GraphReading, surveys: list[GraphFileSurvey]
 ) -> Graph:
     """Return the graph that the files of `matrices.source` make up, given the survey of each."""
     source = matrices.source
@@ -61,7 +61,7 @@ def merge_surveys(
 
 
 def _warnings_of_labels(
-    source: Input, options: GraphOptions, surveys: list[GraphFileSurvey], vertices: list[str]
+    source: Input, options: GraphReading, surveys: list[GraphFileSurvey], vertices: list[str]
 ) -> list[str]:
     """Check the labels of a graph that is read from tables, whose columns may be misjudged."""
     form = surveys[0].format
@@ -115,7 +115,7 @@ def _common_kind(source: Input, surveys: list[GraphFileSurvey]) -> tuple[bool, b
     return kind
 
 
-def _is_undirected(source: Input, options: GraphOptions, surveys: list[GraphFileSurvey]) -> bool:
+def _is_undirected(source: Input, options: GraphReading, surveys: list[GraphFileSurvey]) -> bool:
     if options.undirected is not None:
         return options.undirected
     declared = {survey.undirected for survey in surveys} - {None}
@@ -164,7 +164,7 @@ def _check_same_columns(source: Input, surveys: list[GraphFileSurvey]) -> None:
 
 
 def _merge_matrices(
-    matrices: MatrixReader, options: GraphOptions, surveys: list[GraphFileSurvey]
+    matrices: MatrixReader, options: GraphReading, surveys: list[GraphFileSurvey]
 ) -> tuple[list[str], Matrix]:
     """Return the labels and the adjacency matrix of files that hold its rows."""
     source = matrices.source

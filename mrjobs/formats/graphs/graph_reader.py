@@ -14,7 +14,7 @@ from mrjobs.formats.graphs.graph_input import (
     LABELLED,
     Graph,
     GraphFileSurvey,
-    GraphOptions,
+    GraphReading,
     lists_edges,
 )
 from mrjobs.formats.graphs.graph_merging import merge_surveys
@@ -39,7 +39,7 @@ class GraphReader:
     """Reads the files of `source`, about `entries` entries at a time."""
 
     source: Input
-    options: GraphOptions
+    options: GraphReading
     entries: int
     parsed: ParsedEdges | None = None  # where a survey keeps the edges, if anywhere
 
