@@ -215,6 +215,7 @@ class MatrixReader:
     def _read_as_written(
         self, file: InputFile, form: str, entries: int, grid: Grid | None
     ) -> Iterator[Patch]:
+        """Choose the format's reader, and return its patches in the file's own types."""
         texts = texts_at_once(entries)
         if self.source.manifest:
             return self._read_stored(file, self.source.manifest, entries)
@@ -234,9 +235,11 @@ class MatrixReader:
             from mrjobs.formats.arrays.matlab import read_mat
 
             return read_mat(file, entries)
-        from mrjobs.formats.arrays.npz import read_npz
+        if form == "npz":
+            from mrjobs.formats.arrays.npz import read_npz
 
-        return read_npz(file, entries, grid)
+            return read_npz(file, entries, grid)
+        raise AssertionError(f"the matrix format {form!r} has no reader")
 
     def _read_stored(self, file: InputFile, stored: Manifest, entries: int) -> Iterator[Patch]:
         """Yield the rectangles in one part of a result, a strip at a time."""
