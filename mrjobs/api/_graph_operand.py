@@ -52,6 +52,7 @@ class GraphOperand:
         uses_weights: bool = True,
         along: Sequence[str] = (),
     ) -> None:
+        """Sort the keywords into flags and run options, and convert a frame or a networkx graph."""
         self._along = along
         self._list_files: dict[str, str] = {}  # the keyword of each that was written for the job
         self._run_options: dict[str, Any] = dict(options)

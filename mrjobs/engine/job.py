@@ -47,7 +47,7 @@ _PARSERS: dict[type, tuple[Any, list[Action]]] = {}
 
 
 class Job(TaskSide, Generic[Survey, Problem, Plan]):
-    """A subclass fills in the methods from `add_options` to `manifest`. Its docstring is its help.
+    """A subclass fills in the methods that raise NotImplementedError. Its docstring is its help.
 
     Surveys and plans are dataclasses of JSON values, since they cross between machines.
     """

@@ -63,6 +63,7 @@ class HadoopRunner(StreamingRunner, HadoopJobRunner):
         return path if is_remote(path) else Path(path.removeprefix("file://")).absolute().as_uri()
 
     def _execute(self, numbers: range) -> None:
+        """Run one round as a streaming job, and kill that job if the launcher is interrupted."""
         [number] = numbers
         # The client runs elsewhere, because standalone mode litters its directory with links.
         command = [

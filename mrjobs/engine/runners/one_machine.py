@@ -1,4 +1,7 @@
-"""What the inline and the local runner share."""
+"""What the inline and the local runner share.
+
+The "machine" of this module's name is the launcher's computer, and not a round's reducer key.
+"""
 
 import os
 import shutil

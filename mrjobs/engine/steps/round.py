@@ -105,6 +105,7 @@ class Round(Step):
         reads: Container[str],
         keeps: Mapping[str, str] | None = None,
     ) -> None:
+        """Wrap `route` as the step's mapper, and `work` as its reducer."""
         self.title = title
         self.cost = cost
         self.keeps = dict(keeps or {})

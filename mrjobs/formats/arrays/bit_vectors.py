@@ -94,6 +94,7 @@ def _is_word_of_bits(field: str) -> bool:
 
 
 def _read_text(layout: Layout, entries: int) -> Iterator[Patch]:
+    """Yield the vectors of a text file as patches, and refuse any of another length."""
     file = layout.body.file
     first_line = 0
     dimension = 0

@@ -68,6 +68,7 @@ def _load_matrix(file: InputFile) -> Any:
 
 
 def _load_variables(file: InputFile) -> dict[str, Any]:
+    """Return the file's variables by name, each in the type that MATLAB declares for it."""
     import scipy.io
 
     try:

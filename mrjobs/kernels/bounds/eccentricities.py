@@ -138,6 +138,7 @@ class DiameterBounds(Bounds):
         self.contenders = self.contenders[self.upper[self.contenders] >= self.largest]
 
     def _tighten(self, reach: Reach) -> None:
+        """Narrow every vertex's bounds by the distances from and to one source."""
         if (reach.largest, -reach.source) > (self.largest, -self.first):
             self.largest = reach.largest
             self.first = reach.source

@@ -64,6 +64,7 @@ class Search:
         most_threads: int,
         has_lanes: bool = True,
     ) -> None:
+        """Apply the potentials, and choose the twin if a path may be too long for the C."""
         may_be_wide = not graph.is_float and graph.magnitude * graph.n >= _LONGEST_PATH_IN_C
         is_wide = may_be_wide and graph.longest_path >= _LONGEST_PATH_IN_C
         weights = graph.weights

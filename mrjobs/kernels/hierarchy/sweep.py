@@ -50,6 +50,7 @@ class Sweep:
         most_threads: int,
         targets: Array | None = None,
     ) -> None:
+        """Turn the limit into a ceiling, and list the types of lane that may be wide enough."""
         self._hierarchy = hierarchy
         self._potentials = potentials
         self._targets = slice(None) if targets is None else targets

@@ -106,6 +106,7 @@ class PythonSearch:
         return self._settle(root, goal, wanted, missing)
 
     def _settle(self, root: int, goal: Goal, wanted: set[int], missing: int) -> dict[int, float]:
+        """Return the distances that Dijkstra's algorithm settles until `missing` more are found."""
         limit = self._network.limit if missing > 0 else 0
         settled: dict[int, float] = {}
         heap: list[tuple[float, int]] = [(0, root)]

@@ -87,6 +87,7 @@ class Paths:
             yield from self.selection.pieces(_ROWS, patch)
 
     def _turn(self, turn: int) -> list[Round]:
+        """Return the two rounds that extend the paths over every chunk and merge the results."""
         plan = self.plan
         rows_per_source = 1 if turn == 0 else 2  # distances, and from then on keys too
         extend = Round(

@@ -142,7 +142,8 @@ class SearchRound:
                 return [summary_packet(roots, search.summary(roots))]
 
         if self._split is None:
-            rows, keys = search.distances(roots), None
+            rows = search.distances(roots)
+            keys = None
         else:
             rows, keys = self._search_split_graph(prepared, roots)
         if self._summarises:

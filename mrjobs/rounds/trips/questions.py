@@ -108,6 +108,7 @@ class MatrixQuestion(Question):
         return Goal(self._is_far_end)
 
     def packets(self, places: range, found: Found) -> Iterator[Packet]:
+        """Yield these roots' rows: any predecessors, the distances, and each further column."""
         rows = np.repeat(np.arange(places.start, places.stop), found.counts)
         order = np.arange(len(rows))
         if self._trips.is_sparse:

@@ -206,6 +206,7 @@ class AttributedSource(EdgeSource):
         raise self.error(f"{fault}; give each vertex its own, or choose other --labels")
 
     def _weights(self, document: Document) -> Array | None:
+        """Return a weight for each edge, or None if no attribute holds the weights."""
         name = self._choose_weight(document) if document.lines else None
         if name is None:
             return None

@@ -53,6 +53,7 @@ class Dimacs(EdgeSource):
     """
 
     def __init__(self, file: InputFile, options: EdgeOptions) -> None:
+        """Read the problem line and the first edge, which settle the form of every edge."""
         super().__init__(file, options)
         self.refuse_weight_option("DIMACS")
         rows = _rows(file)

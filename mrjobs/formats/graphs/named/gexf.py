@@ -22,6 +22,8 @@ class Gexf(AttributedSource):
 
 
 class _Parser(XmlGraphParser):
+    """This gathers the nodes and the edges of a GEXF file into a document."""
+
     FORMAT = "GEXF"
 
     def __init__(self, file: InputFile, document: Document) -> None:
@@ -33,6 +35,7 @@ class _Parser(XmlGraphParser):
         self._edge_line = 0
 
     def start(self, name: str, parent: str, attributes: dict[str, str]) -> None:
+        """Take in an element's opening tag, and refuse what no single fixed graph has."""
         if "edge" in self.open_elements and not _TIME_MARKS.isdisjoint(attributes):
             raise self.not_read("times at which edges come and go")
         if name == "attvalue":

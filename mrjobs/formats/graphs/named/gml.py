@@ -113,6 +113,7 @@ class Gml(AttributedSource):
         raise self._truncated()
 
     def _read_tokens(self) -> Iterator[_Token]:
+        """Yield each token but the comments, with its line. A string may span lines and blocks."""
         line = 0
         open_string = ""  # the start of a string that goes on in the next block
         for block in blocks(self.file):

@@ -20,6 +20,8 @@ class GraphMl(AttributedSource):
 
 
 class _Parser(XmlGraphParser):
+    """This gathers the nodes and the edges of a GraphML file into a document."""
+
     FORMAT = "GraphML"
 
     def __init__(self, file: InputFile, document: Document) -> None:

@@ -23,6 +23,7 @@ class Lgl(EdgeSource):
         return in_batches(self.file, self._edges(), labels, entries)
 
     def _edges(self) -> Iterator[TextEdge]:
+        """Yield the vertex of each `#` line, and an edge from it for each line below."""
         source = None
         first_edge_line = 0
         for line, text in all_lines(self.file):

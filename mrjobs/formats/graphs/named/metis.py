@@ -25,6 +25,7 @@ class Metis(EdgeSource):
     """Reads a METIS file. Each edge stands on the lines of both its ends, and is given once."""
 
     def __init__(self, file: InputFile, options: EdgeOptions) -> None:
+        """Read the header, whose code says which fields a vertex's line has."""
         super().__init__(file, options)
         self.refuse_weight_option("METIS")
         self._rows = _rows_without_comments(file)

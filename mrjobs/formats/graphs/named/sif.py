@@ -43,6 +43,7 @@ class Sif(EdgeSource):
             raise self._doubt(self._relations[relation], f"the relation {relation!r} is a vertex")
 
     def _edges(self) -> Iterator[TextEdge]:
+        """Yield an edge from each line's source to each of its targets, or a lone vertex."""
         for line, text in data_lines(self.file):
             fields = [field.strip() for field in text.rstrip().split(self._separator)]
             source = _unquoted(fields[0])

@@ -105,7 +105,9 @@ class _ThreeColumns:
 
         In a path, a ring or a list of parents no source repeats either.
         """
-        sources, targets, third = self._sources, self._targets, self._third
+        sources = self._sources
+        targets = self._targets
+        third = self._third
         if self._rows < _FEWEST_ROWS or not never_repeats(sources):
             return None
         if not are_one_kind(targets, third) or any(text.startswith("-") for text in third):
@@ -133,7 +135,9 @@ class _ThreeColumns:
 
     def doubt_middle(self) -> Doubt | None:
         """Doubt targets that make parallel edges, if the first and third columns are more alike."""
-        sources, targets, third = self._sources, self._targets, self._third
+        sources = self._sources
+        targets = self._targets
+        third = self._third
         if self._rows < CONVINCING_ROWS or not are_one_kind(sources, third):
             return None
         edges = set(zip(sources, targets, strict=True))

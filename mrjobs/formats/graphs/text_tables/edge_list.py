@@ -40,6 +40,7 @@ class EdgeList(TableSource):
     def __init__(
         self, file: InputFile, options: EdgeOptions, start: FirstRows, has_counts: bool | None
     ) -> None:
+        """Find the counts, the header and the part of each column from the first rows."""
         super().__init__(file, options)
         self._dialect = start.dialect
         self._declared = Declarations.read(file, options)
