@@ -70,7 +70,10 @@ def add_shared_options(parser: ArgumentParser) -> None:
         "--work-dir", metavar="DIR", help="keep checkpoints there; the same command again resumes"
     )
     parser.add_argument(
-        "--save", metavar="FILE", help="write the result to a .npy, .csv, .tsv or .mtx file"
+        "--save",
+        metavar="FILE",
+        help="write the result to a .npy, .csv, .tsv or .mtx file; apsp also writes .npz, "
+        ".parquet and .omx",
     )
     parser.add_argument(
         "--dtype",
