@@ -180,7 +180,9 @@ class Building:
         potentials = potentials_of(self.plan, estimates)
         for tails, heads, weights in arc_lists:
             kept = is_kept[tails] & is_kept[heads]
-            tails, heads, weights = tails[kept], heads[kept], weights[kept]
+            tails = tails[kept]
+            heads = heads[kept]
+            weights = weights[kept]
             if self.plan.reweights:
                 # Rounding may leave a float just below 0.
                 weights = (weights + (potentials[tails] - potentials[heads])).clip(min=0)
@@ -204,6 +206,7 @@ class Building:
                 yield Packet(_ARCS, {"side": side, "range": number}, arrays)
 
     def _build(self, packets: Iterator[Packet]) -> Output:
+        """Turn one range's arcs into compressed rows, with the degrees if `both_ways`."""
         plan = self.plan
         with held_on_disk(packets) as held:
             received = by_name(held)

@@ -50,6 +50,7 @@ def sweep_loop(
     """
 
     def one_pass(number: int) -> list[Round]:
+        """Return a leading round and a turn. While offers are left, only the turns run."""
         passes_left = _MOST_PASSES - 1 - number
 
         def after_leading(notes: Notes) -> int:
