@@ -32,8 +32,9 @@ _STEPS_BETWEEN_COMPONENT_BOUNDS = 4
 # Effort is counted in the vertices that the search in lanes or bits does in the same time.
 _WEIGHTED_STEP_EFFORT = 16
 _LEAST_STEP_EFFORT = 4
+_VISITS_IN_A_STEP = 8  # to a vertex, by the searches and by the passes that update the bounds
 _PATIENT_STEPS = 12  # so many may pass without progress, however few vertices are open
-_OPEN_VERTICES_PER_EFFORT = 16
+_OPEN_VERTICES_PER_EFFORT = 32
 
 
 @dataclass(frozen=True)
@@ -118,4 +119,4 @@ def _step_effort(graph: Adjacency, reach: Reach) -> float:
         return _WEIGHTED_STEP_EFFORT
     # Sources share a visit to a vertex only if they reach it at the same level.
     sources_per_visit = BREADTH_FIRST_SOURCES / (reach.largest + 1)
-    return max(_LEAST_STEP_EFFORT, _SEARCHES_IN_A_STEP * sources_per_visit)
+    return max(_LEAST_STEP_EFFORT, _VISITS_IN_A_STEP * sources_per_visit)
