@@ -29,6 +29,11 @@ BREADTH_FIRST_SOURCES = 256  # breadth_first.c takes this many at once
 THREAD_BYTES_PER_VERTEX = 160  # the workspace of either C search
 FEW_SOURCES = 8  # no more than these are searched faster one at a time
 
+# On weighted roads, sources that lie far apart share little of their searches in lanes.
+_FEW_ROAD_SOURCES = 64
+_ROAD_ARCS = 4  # for a vertex, at most
+_VERTICES_PER_SCATTERED_SOURCE = 500
+
 # These follow the C.
 _TOO_NARROW = -2
 _SUMMARY_ROWS = 4
@@ -115,7 +120,11 @@ class Search:
         return Summary(reached, total.astype(np.float64), largest, farthest)
 
     def _goes_singly(self, sources: Array) -> bool:
-        is_better = len(sources) <= FEW_SOURCES or not self._has_lanes
+        graph = self._graph
+        is_road_like = not graph.is_unweighted and len(graph.heads) <= _ROAD_ARCS * graph.n
+        is_scattered = len(sources) * _VERTICES_PER_SCATTERED_SOURCE <= graph.n
+        few = _FEW_ROAD_SOURCES if is_road_like and is_scattered else FEW_SOURCES
+        is_better = len(sources) <= few or not self._has_lanes
         return is_better and fits_float64(self._graph)
 
     def _singly(self, sources: Array) -> CodedPatch:
