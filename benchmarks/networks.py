@@ -26,7 +26,8 @@ def write_table(path: Path, columns: dict[str, Table], with_header: bool = False
     import pyarrow
     import pyarrow.csv
 
-    options = pyarrow.csv.WriteOptions(with_header, delimiter="," if with_header else " ")
+    delimiter = "," if with_header else " "
+    options = pyarrow.csv.WriteOptions(include_header=with_header, delimiter=delimiter)
     pyarrow.csv.write_csv(pyarrow.table(columns), path, options)
     return path
 
