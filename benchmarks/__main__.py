@@ -20,6 +20,7 @@ ON_ONE_MACHINE = (
     "triangles",
     "nearby",
     "rmat",
+    "roads",
     "matmul",
     "accuracy",
     "solve",
