@@ -3,6 +3,8 @@
 A new job adds a case here. Run it once with --yarn.
 """
 
+from math import prod
+
 import numpy as np
 import pytest
 
@@ -65,6 +67,20 @@ def has_factors(found):
 def solve():
     arguments = [write("a.npy", SQUARE), write("b.npy", SQUARE @ np.arange(5)), "--block-size", 3]
     return arguments, lambda found: np.allclose(found.matrix[:, 0], np.arange(5))
+
+
+def exact_det():
+    """The matrix is triangular but for its rows' order. Its primes take several machines."""
+    upper = np.triu(random_integers(6, (5, 5), 10**12))
+    expected = str(prod(upper.diagonal().tolist()))
+    arguments = [write("a.npy", upper[::-1]), "--block-size", 3]
+    return arguments, lambda found: found.rows[2] == ["det", expected]
+
+
+def float_det():
+    """The columns are in units far apart, which cancel in the determinant."""
+    arguments = [write("a.npy", SQUARE * np.logspace(-200, 200, 5)), "--block-size", 3]
+    return arguments, lambda found: np.isclose(float(found.rows[2][1]), np.linalg.det(SQUARE))
 
 
 def newton():
@@ -194,7 +210,8 @@ CASES = {
     "negative_triangle": graph_case(CYCLIC, has_the_triangle, "--algorithm", "sparse"),
     "negative_triangle-product": graph_case(CYCLIC, has_the_triangle, "--algorithm", "product"),
     "lu": square_case(has_factors),
-    "det": square_case(lambda found: np.isclose(float(found.rows[2][1]), np.linalg.det(SQUARE))),
+    "det": exact_det,
+    "det-floats": float_det,
     "inverse": square_case(lambda found: np.allclose(found.matrix @ SQUARE, np.eye(5))),
     "inverse-newton": newton,
     "solve": solve,
@@ -212,7 +229,7 @@ MAIN_CASES = {"apsp", "matmul", "threesum"}
 CLUSTERS = {
     "spark": MAIN_CASES,
     "spark_cluster": {"matmul"},
-    "standalone": {*JOBS, "apsp-ranges", "center-bounds"},
+    "standalone": {*JOBS, "apsp-ranges", "apsp-hierarchy", "apsp-nearby", "center-bounds"},
     "yarn": MAIN_CASES,
     "emr": MAIN_CASES,
 }
