@@ -43,6 +43,7 @@ def scipy_distances(path, undirected):
     return list(map(str, labels)), shortest_path(graph, "D", not undirected).astype(np.float32)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", range(len(WAYS)), ids=["-".join(way) for way in WAYS])
 @pytest.mark.parametrize("name", GRAPHS)
 def test_distances_equal_scipy(datasets, name, way):

@@ -167,6 +167,7 @@ def tiles_or_refusal(job_name, path):
 
 
 @pytest.mark.parametrize("name", [*SAMPLES, *binary_samples()])
+@pytest.mark.slow
 def test_damaged_files_end_in_a_result_or_a_refusal_and_alike_without_c(monkeypatch, name):
     job, content = (SAMPLES | binary_samples())[name]
     job = "negative_cycle" if job == "apsp" else job

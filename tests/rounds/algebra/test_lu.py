@@ -93,6 +93,7 @@ def test_solutions_and_determinants_equal_lapacks(seed, n, columns, side, is_com
 @pytest.mark.parametrize(
     ("name", "side"), [(name, side) for name, facts in MATRICES.items() for side in facts[2]]
 )
+@pytest.mark.slow
 def test_public_matrices(datasets, name, side):
     path, (sign, logarithm, _) = datasets / "matrices" / name, MATRICES[name]
     a = scipy.sparse.csr_matrix(scipy.io.mmread(path)).toarray().astype(float)
