@@ -26,7 +26,7 @@ from benchmarks.measure import (
 DENSE_N, SPARSE_N, GRID_SIDE, LARGE_N = 4096, 10_000, 120, 200_000
 _HEAT_N = 1280
 _PEERS = "networkit", "rustworkx", "scipy", "igraph"
-_ALGORITHMS = "search", "floyd-warshall", "squaring"  # Zwick's ends with a squaring
+_ALGORITHMS = "search", "hierarchy", "floyd-warshall", "squaring"  # Zwick's ends with a squaring
 
 
 def run(folder: Path) -> Iterator[Comparison]:
