@@ -26,7 +26,6 @@ from mrjobs.rounds.trips.search import packets_with_columns
 # Every algorithm's C takes paths up to this weight.
 _LONGEST_PACKED_PATH = 2**58
 _ROUNDING_ALLOWANCE = 1 + 2**-30  # for a survey's sum of floats, which must be a bound
-_MOST_ENTRIES_READ = 2**20
 
 
 @dataclass
@@ -50,8 +49,13 @@ class AlongJob(NearbyJob):
         kept = None
         if not (self._is_adopted or self.options.plan):
             kept = [ParsedEdges(self.settings.made_tmp_dir()) for _ in names]
-        entries = min(self.spec.budget.entries_read // len(names), _MOST_ENTRIES_READ)
-        return AlongReader(names, self.graph_options.edges, max(1, entries), kept)
+        return AlongReader(names, self.graph_options.edges, self._reader.batch_entries, kept)
+
+    @property
+    def _entries_read(self) -> int:
+        """The columns are read side by side, so they share the memory for reading."""
+        columns = max(1, len(self.options.along or ()))
+        return max(1, super()._entries_read // columns)
 
     def survey(self, operand: int, file: InputFile) -> GraphFileSurvey:
         survey = super().survey(operand, file)

@@ -112,7 +112,12 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
         keeps_edges = not (self._is_adopted or self.options.plan)
         parsed = ParsedEdges(self.settings.made_tmp_dir()) if keeps_edges else None
         source = self.spec.inputs[0]
-        return GraphReader(source, self.graph_options, self.spec.budget.entries_read, parsed)
+        return GraphReader(source, self.graph_options, self._entries_read, parsed)
+
+    @property
+    def _entries_read(self) -> int:
+        """This many entries of a file are read at a time."""
+        return self.spec.budget.entries_read
 
     @cached_property
     def _numberings(self) -> dict[int, Array]:

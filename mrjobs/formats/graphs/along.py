@@ -43,6 +43,7 @@ class ColumnSurvey:
 class AlongReader:
     """Reads the named columns of a graph's files, about `entries` entries at a time.
 
+    `entries` must be what the weights were read with, or the labels may get other numbers.
     `kept` holds what each column's survey has parsed, or is None to parse it again.
     """
 

@@ -90,17 +90,18 @@ class GraphReader:
             yield Patch(0, 0, edges.weights, numbering.take(edges.ends))
 
     def _parse(self, source: EdgeSource, labels: LabelTable) -> Iterator[Edges]:
-        return map(self._with_no_edge, source.survey(labels, self._entries))
+        return map(self._with_no_edge, source.survey(labels, self.batch_entries))
 
     @property
-    def _entries(self) -> int:
+    def batch_entries(self) -> int:
+        """A batch has this many entries. The numbers that labels get can depend on it."""
         return min(self.entries, _MOST_ENTRIES_READ)
 
     @property
     def _matrices(self) -> MatrixReader:
         layout_options = LayoutOptions(header=self.options.edges.header)
         return MatrixReader(
-            self.source, MINPLUS_MATRIX, self._entries, layout_options=layout_options
+            self.source, MINPLUS_MATRIX, self.batch_entries, layout_options=layout_options
         )
 
     def _format(self, file: InputFile) -> str:

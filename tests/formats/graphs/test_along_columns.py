@@ -75,3 +75,23 @@ def test_the_job_class_parses_its_lines():
         runner.run()
         found = dict(job.parse_output(runner.cat_output()))
     assert found["a", "c"] == (2, 6.25, ["a", "b", "c"])
+
+
+@pytest.mark.parametrize("runner", ["inline", "local"])
+@pytest.mark.parametrize("name", ["g.tntp", "g.csv", "g.parquet", "g.graphml"])
+def test_several_columns_of_a_file_that_is_read_in_many_batches(name, runner):
+    n = 600
+    order = np.random.default_rng(0).permutation(n - 1) + 1
+    chain = pd.DataFrame({"from": order, "to": order + 1, "time": 1, "length": 2, "toll": 3})
+    if name == "g.tntp":
+        write(name, "<END OF METADATA>\n~\t" + chain.to_csv(sep="\t", index=False))
+    elif name == "g.csv":
+        chain.to_csv(name, index=False)
+    elif name == "g.parquet":
+        chain.to_parquet(name)
+    else:
+        nx.write_graphml(nx.from_pandas_edgelist(chain, "from", "to", True, nx.DiGraph), name)
+    columns = "--weight", "time", "--along", "length", "--along", "toll"
+    ends = "--sources", 1, "--targets", n
+    found = run("apsp", name, *columns, *ends, "--memory", "300K", "-r", runner)
+    assert found.rows == [["1", "600", "599", "1198", "1797"]]
