@@ -3,6 +3,9 @@
 import json
 import re
 
+from mrjob.step import StepFailedException
+
+from mrjobs.engine.launch.launcher import Launcher
 from mrjobs.engine.steps.round import on_one_machine
 from mrjobs.engine.steps.schedule import Descriptions, Loop, Schedule
 from mrjobs.planning.budget import Cost
@@ -47,3 +50,23 @@ def test_bellman_ford_is_planned_by_its_usual_turns_and_may_take_more():
     assert found.rows == [["found", "false"]]
     numbers = re.findall(r"^round (\d+) of usually about 26:", found.stderr, re.MULTILINE)
     assert len(numbers) > 26 and numbers == [str(i + 1) for i in range(len(numbers))]
+
+
+def test_a_failure_after_an_open_loop_names_the_round_that_progress_shows(monkeypatch):
+    leave_slice = Launcher._leave_slice
+
+    def fail(numbers):
+        raise StepFailedException(reason="a node was lost")
+
+    def fail_after_the_loop(launcher, checkpoint):
+        leave_slice(launcher, checkpoint)
+        if launcher._position.next_step > 10**6:
+            launcher._execute = fail
+
+    monkeypatch.setattr(Launcher, "_leave_slice", fail_after_the_loop)
+    edges = [(i, (i + step) % 60, 1) for i in range(60) for step in range(1, 8)]
+    graph = write("g.txt", edge_text(edges))
+    found = run("diameter", graph, "--algorithm", "search", "--memory", "4K")
+    shown = re.findall(r"^round (\d+) of usually", found.stderr, re.MULTILINE)
+    assert found.code == 1
+    assert re.findall(r"round (\d+) \(.*\) failed: a node was lost", found.stderr) == shown[-1:]

@@ -23,26 +23,32 @@ _EXPLANATIONS = {
 
 
 def task_failure(
-    titles: dict[int, str], reason: str | None, storage: Storage, error_folder: str
+    titles: dict[int, str],
+    reason: str | None,
+    storage: Storage,
+    error_folder: str,
+    uncounted: int = 0,
 ) -> MRJobsError:
     """Return the error to raise when one of these steps has failed.
 
-    `titles` has the steps by number, and `reason` is what the runner says.
+    `titles` has the steps by number, and `reason` is what the runner says. `uncounted` is how
+    many earlier steps the progress lines leave out, such as the rest of a loop with an open end.
     """
+    names = {step: f"round {step + 1 - uncounted} ({title})" for step, title in titles.items()}
     report = _latest_report(list(titles), storage, error_folder)
     if report is None:
         reason = reason or "the runner gave no reason"
         hints = [
             hint for signs, hint in _EXPLANATIONS.items() if any(sign in reason for sign in signs)
         ]
-        rounds = " or ".join(f"round {step + 1} ({title})" for step, title in titles.items())
+        rounds = " or ".join(names.values())
         return RunError("\n".join([f"{rounds} failed: {reason}", *hints]))
     kind = getattr(errors, report["kind"], None)
     if kind is not None and kind is not RunError:
         expected: MRJobsError = kind(report["message"])
         return expected
     step = int(report["step"])
-    where = f"round {step + 1} ({titles[step]}) failed on {report['host']}"
+    where = f"{names[step]} failed on {report['host']}"
     return RunError(f"{where}: {report['message']}\n{report['traceback']}".strip())
 
 

@@ -253,7 +253,9 @@ class Launcher(MRJobRunner):
             self._execute(numbers)
         except StepFailedException as error:
             titles = {number: job.schedule[number].title for number in numbers}
-            raise task_failure(titles, error.reason, job.storage, job.spec.error_folder) from None
+            uncounted = numbers.start - self._rounds_behind(position)
+            folder = job.spec.error_folder
+            raise task_failure(titles, error.reason, job.storage, folder, uncounted) from None
         last_round = self._rounds_behind(position) + len(numbers)
         title = f"the output of round {last_round}"
         self._records, notes = self._records.settle(title, output, self._step_counters[-1])
