@@ -1,11 +1,14 @@
 """The base of the jobs whose answer follows from the eccentricities: diameter and center."""
 
+import logging
 from dataclasses import replace
 
 from mrjobs.bases.hierarchy import HierarchyJob
 from mrjobs.engine.steps.round import Round
 from mrjobs.engine.steps.schedule import Loop
 from mrjobs.errors import InputError
+from mrjobs.formats.graphs.edge_source import EMPTY_WEIGHT
+from mrjobs.formats.graphs.graph_input import Graph, GraphFileSurvey
 from mrjobs.formats.results.manifest import ANSWER, Manifest
 from mrjobs.planning.budget import MIB
 from mrjobs.planning.graphs.bounds import bounding_cost, obstacle_to_bounds
@@ -13,6 +16,8 @@ from mrjobs.planning.graphs.distances import BOUNDS, SEARCH, STORED, DistancePla
 from mrjobs.planning.graphs.edges import EdgePlan
 from mrjobs.rounds.graphs.bounds import BoundingRounds
 from mrjobs.rounds.graphs.eccentricity import Question, Reduction
+
+log = logging.getLogger("mrjobs")
 
 
 class EccentricityJob(HierarchyJob):
@@ -69,6 +74,18 @@ class EccentricityJob(HierarchyJob):
             return f"search, since {self._obstacle_to_bounds(plan)}"
         return super().algorithm_in_use()
 
+    def problem(self, surveys: list[list[GraphFileSurvey]]) -> Graph:
+        """Warn if an algorithm is to run on a result, which does not record barred vertices."""
+        graph = super().problem(surveys)
+        source = self.spec.inputs[0]
+        if source.manifest and source.manifest.vertices and self.options.algorithm != "auto":
+            log.warning(
+                "warning: %s: --algorithm joins its distances into new paths, which may pass "
+                "through vertices that were barred; leave it out to use the distances as they are",
+                source.name,
+            )
+        return graph
+
     def chosen_algorithm(self) -> str:
         """Return STORED if the input is a result of apsp, and the options leave its graph as is."""
         stored = self.spec.inputs[0].manifest if self.spec.inputs else None
@@ -80,7 +97,8 @@ class EccentricityJob(HierarchyJob):
                 "without --sources, --targets and --max-distance"
             )
         options = self.options
-        changes_graph = options.unweighted or options.undirected or options.zeros == "missing"
+        drops_edges = options.zeros == "missing" or options.no_edge not in (None, EMPTY_WEIGHT)
+        changes_graph = options.unweighted or options.undirected or drops_edges
         if stored.vertices and options.no_through is not None:
             raise InputError(
                 f"{self.spec.inputs[0].name}: is a result, which does not say where its paths "

@@ -120,3 +120,11 @@ def test_a_checkpoint_of_other_barred_vertices_is_not_resumed():
         runner.run()  # its result is not read, so the checkpoint stays
     run("diameter", graph, *bar(["other"]), "--work-dir", "w").assert_refused("--no-through has")
     assert "resuming" in run("diameter", graph, *bar(["zone"]), "--work-dir", "w").stderr
+
+
+def test_an_algorithm_on_a_result_warns_that_its_paths_are_not_barred():
+    run("apsp", write("g.txt", ROADS), "--no-through", write("zones.txt", "other\n"), "-o", "d")
+    reduced = run("diameter", "d")
+    assert reduced.rows[0] == ["diameter", "11"]
+    assert "warning" not in reduced.stderr
+    assert "vertices that were barred" in run("diameter", "d", "--algorithm", "bounds").stderr

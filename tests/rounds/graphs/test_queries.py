@@ -160,3 +160,8 @@ def test_auto_picks_by_projected_cost_and_says_so():
     assert picked(dense, "--memory", "256K", "-r", "hadoop") == "squaring"
     assert "algorithm: bounds, picked by auto" in run("diameter", sparse).stderr
     assert " ranges of vertices" in picked(dense, "--algorithm", "search", "--memory", "8M")
+
+
+def test_a_result_that_loses_edges_has_its_distances_computed_anew():
+    apsp_of("a b 2; b c 3; c a 4", "-o", "d")
+    assert run("diameter", "d", "--no-edge", 5).rows[0] == ["diameter", "7"]
