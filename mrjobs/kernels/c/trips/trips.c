@@ -10,6 +10,9 @@
 
 #include "../graphs/heap.h"
 
+/* This stands in for fmin, since the kernels are not linked with the mathematics library. */
+ALWAYS_INLINE double nearer(double a, double b) { return a < b ? a : b; }
+
 enum { ENDLESS_CYCLE = -3, HIDDEN_PATH = -4 };
 #define NO_HOPS UINT32_MAX
 
@@ -97,7 +100,7 @@ static int64_t settle(const struct search *search, const struct goal *goal, uint
         search->settled[count++] = tail;
         const int counts = goal->is_wanted[tail] && !(goal->nearest && tail == root);
         if (counts && --missing == 0)
-            limit = fmin(limit, nearest.distance + goal->slack);
+            limit = nearer(limit, nearest.distance + goal->slack);
         if (search->is_barred[tail] && tail != root)
             continue;
         for (int64_t arc = search->starts[tail], end = search->starts[tail + 1]; arc < end; arc++) {
