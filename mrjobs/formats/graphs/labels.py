@@ -51,7 +51,9 @@ def _integer_order(labels: list[str]) -> Array | None:
 def _rearranged(labels: list[str], order: Array) -> list[str]:
     if _are_rising(order):
         return labels
-    return list(map(labels.__getitem__, order.data))
+    # numpy's tight loop overlaps the cache misses that Python's would take one by one.
+    rearranged: list[str] = np.array(labels, object).take(order).tolist()
+    return rearranged
 
 
 def _are_rising(numbers: Array) -> bool:
