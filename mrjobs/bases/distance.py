@@ -113,14 +113,19 @@ class DistanceJob(GraphJob[DistanceJobPlan]):
         """Return the job's rounds, which start with those of `self.distances`."""
         raise NotImplementedError
 
+    def planning_inputs(self, graph: Graph) -> tuple[NumberFormat, EdgePlan, list[float], Query]:
+        """Return what any algorithm is planned from: the format, edges, weights and query."""
+        # A sum joins two paths, each of at most n edges.
+        numbers, weights = weight_format(graph, terms=2 * len(graph.vertices))
+        lightest, _ = weights
+        edges = plan_edges(graph, numbers, lightest, self.spec.budget)
+        query = replace(self.query(graph, numbers), barred=graph.barred)
+        return numbers, edges, weights, query
+
     def make_plan(self, problem: Graph) -> DistanceJobPlan:
         """Choose the number format, and plan the algorithm that was named or else the cheapest."""
         budget = self.spec.budget
-        # A sum joins two paths, each of at most n edges.
-        numbers, weights = weight_format(problem, terms=2 * len(problem.vertices))
-        lightest, _ = weights
-        edges = plan_edges(problem, numbers, lightest, budget)
-        query = replace(self.query(problem, numbers), barred=problem.barred)
+        numbers, edges, weights, query = self.planning_inputs(problem)
         if not query.is_restricted and not query.barred:
             _refuse_evident_cycle(problem)
         plan = self.plan_algorithm(self.chosen_algorithm(), edges, weights, query)

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from mrjobs.bases.along import AlongJob, digits_of_graph
 from mrjobs.bases.distance import DistanceJobPlan
-from mrjobs.bases.graph import plan_edges, weight_format
 from mrjobs.bases.request import Request, check_request, limit_of, read_request
 from mrjobs.engine.steps.round import Round
 from mrjobs.errors import InputError
@@ -118,10 +117,7 @@ class TripsJob(AlongJob):
     def _plan_distances(self, graph: Graph) -> DistanceJobPlan:
         """Return the plan of the usual search, which gives the edges and the query."""
         budget = self.spec.budget
-        numbers, weights = weight_format(graph, terms=2 * len(graph.vertices))
-        lightest, _ = weights
-        edges = plan_edges(graph, numbers, lightest, budget)
-        query = replace(self.query(graph, numbers), barred=graph.barred)
+        numbers, edges, weights, query = self.planning_inputs(graph)
         return DistanceJobPlan(
             graph, numbers, plan_distances(SEARCH, edges, weights, query, budget)
         )
