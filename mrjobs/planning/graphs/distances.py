@@ -24,7 +24,6 @@ SQUARING = "squaring"
 ZWICK = "zwick"
 FLOYD_WARSHALL = "floyd-warshall"
 SEARCH = "search"
-ALGORITHMS = (SQUARING, ZWICK, FLOYD_WARSHALL, SEARCH)
 BOUNDS = "bounds"  # only for a diameter or a center
 STORED = "stored distances"  # the input is a result of apsp, so no algorithm runs
 
