@@ -9,13 +9,13 @@ from benchmarks import networks
 from benchmarks.centrality import ASTRO_PH
 from benchmarks.measure import (
     Comparison,
+    against_peer,
     dataset,
     finishes_within,
     job_command,
     output_of,
     peer_command,
     race,
-    ratio_of,
     require,
 )
 
@@ -28,7 +28,7 @@ _RANDOM_VERTICES = 8000
 
 def run(folder: Path) -> Iterator[Comparison]:
     """Yield the comparisons, each once both sides have printed the same answer."""
-    yield against_peers("astro-ph", dataset(ASTRO_PH), target=5)
+    yield against_peers("astro-ph", dataset(ASTRO_PH), target=5, is_real=True)
 
     bremen = networks.write_positive_bremen(folder / "bremen.txt")
     yield against_stopped_peers("Bremen", bremen, target=3)
@@ -50,7 +50,9 @@ def run(folder: Path) -> Iterator[Comparison]:
     )
 
 
-def against_peers(name: str, graph: Path, target: float | None) -> Comparison:
+def against_peers(
+    name: str, graph: Path, target: float | None, is_real: bool = False
+) -> Comparison:
     """Compare our betweenness of a graph's vertices with the faster peer's."""
     peers = {peer: peer_command("betweenness_peers", peer, graph) for peer in _PEERS}
     ours = job_command("centrality", graph, "--measures", "betweenness")
@@ -61,7 +63,7 @@ def against_peers(name: str, graph: Path, target: float | None) -> Comparison:
         theirs = np.loadtxt(printed[peer].splitlines())
         require(np.allclose(values, theirs, rtol=1e-9, atol=1e-9), f"betweenness, {name}, {peer}")
     fastest = min(finishers, key=seconds.__getitem__)
-    return ratio_of(f"betweenness, {name}: {fastest} / ours", seconds, fastest, "ours", target)
+    return against_peer(f"betweenness, {name}", seconds, fastest, target, is_charted=is_real)
 
 
 def against_stopped_peers(name: str, graph: Path, target: float) -> Comparison:
@@ -71,10 +73,10 @@ def against_stopped_peers(name: str, graph: Path, target: float) -> Comparison:
     """
     ours = job_command("centrality", graph, "--measures", "betweenness")
     seconds, printed = race(1, ours=ours)
-    seconds["peers"] = _PATIENCE * seconds["ours"]
+    patience = _PATIENCE * seconds["ours"]
     for peer in _PEERS:
-        if finishes_within(seconds["peers"], peer_command("betweenness_peers", peer, graph)):
-            return against_peers(name, graph, target)
+        if finishes_within(patience, peer_command("betweenness_peers", peer, graph)):
+            return against_peers(name, graph, target, is_real=True)
 
     n = len(printed["ours"].splitlines())
     sources = np.random.default_rng(0).choice(n, _CHECKED_SOURCES, replace=False)
@@ -84,5 +86,6 @@ def against_stopped_peers(name: str, graph: Path, target: float) -> Comparison:
     values = np.loadtxt(output_of(sampled).splitlines())[:, 1] * _CHECKED_SOURCES / n
     theirs = output_of(peer_command("betweenness_peers", "igraph", graph, listed))
     require(np.allclose(values, np.loadtxt(theirs.splitlines()), rtol=1e-9, atol=1e-9), name)
-    title = f"betweenness, {name}: both peers, stopped / ours"
-    return ratio_of(title, seconds, "peers", "ours", target)
+    stopped = "both peers, stopped"
+    seconds[stopped] = patience
+    return against_peer(f"betweenness, {name}", seconds, stopped, target, is_charted=True)

@@ -9,17 +9,18 @@ from numpy.typing import NDArray
 from benchmarks import networks
 from benchmarks.measure import (
     Comparison,
+    against_peer,
     dataset,
     job_command,
     peer_command,
     race,
-    ratio_of,
     require,
 )
 
 ASTRO_PH = "large/astro-ph.graph"
-# igraph would take minutes on the roads, so it gets one vertex in so many, and its time is scaled.
+# The peers would take minutes on the roads. They get one vertex in so many, and are scaled up.
 ROAD_SHARE = 20
+_PEERS = ("igraph", "networkit")
 
 
 def run(folder: Path) -> Iterator[Comparison]:
@@ -30,45 +31,46 @@ def run(folder: Path) -> Iterator[Comparison]:
 
 
 def _harmonic(graph: Path) -> Comparison:
-    peers = {
-        "igraph": peer_command("centrality_peers", "igraph_harmonic", graph),
-        "NetworKit": peer_command("centrality_peers", "networkit_harmonic", graph),
-    }
     ours = job_command("centrality", graph, "--measures", "harmonic")
-    seconds, printed = race(3, list(peers), ours=ours, **peers)
-    fastest = min(seconds.keys() & peers.keys(), key=seconds.__getitem__)
+    seconds, printed, fastest = _race_peers(3, ours, "harmonic", graph)
     is_same = np.allclose(_table(printed["ours"])[:, 1], _table(printed[fastest])[:, 0], 1e-10, 0)
     require(is_same, f"harmonic centrality of {graph.name}")
-    return ratio_of(f"harmonic, astro-ph: {fastest} / ours", seconds, fastest, "ours", 20)
+    return against_peer("harmonic centrality, astro-ph", seconds, fastest, 20, is_charted=True)
 
 
 def _histogram(graph: Path) -> Comparison:
-    seconds, printed = race(
-        1,
-        ours=job_command("distance_stats", graph),
-        igraph=peer_command("centrality_peers", "igraph_pairs_by_distance", graph),
-    )
+    ours = job_command("distance_stats", graph)
+    seconds, printed, fastest = _race_peers(1, ours, "pairs_by_distance", graph)
     lines = [line.split("\t") for line in printed["ours"].splitlines()]
     counts = [line[2] for line in lines if line[0] == "at"]
-    require(counts == printed["igraph"].split(), f"the histogram of {graph.name}")
-    return ratio_of("distance_stats, astro-ph: igraph / ours", seconds, "igraph", "ours", None)
+    require(counts == printed[fastest].split(), f"the histogram of {graph.name}")
+    return against_peer("histogram of distances, astro-ph", seconds, fastest, None, is_charted=True)
 
 
 def _closeness(graph: Path) -> Comparison:
-    seconds, printed = race(
-        1,
-        ours=job_command("centrality", graph, "--measures", "closeness,reached"),
-        igraph=peer_command("centrality_peers", "igraph_inverse_mean_distance", graph, ROAD_SHARE),
-    )
+    ours = job_command("centrality", graph, "--measures", "closeness,reached")
+    seconds, printed, fastest = _race_peers(1, ours, "inverse_mean_distance", graph, ROAD_SHARE)
     table = _table(printed["ours"])
     _, closeness, reached = table[::ROAD_SHARE].T
-    # igraph does not scale by the share that a vertex reaches, and gives nan if it has no distance.
-    theirs = _table(printed["igraph"])[:, 0]
+    # The peers do not scale by the share that a vertex reaches, and give nan if it has no distance.
+    theirs = _table(printed[fastest])[:, 0]
     scaled = np.where(np.isfinite(theirs), theirs, 0) * reached / (len(table) - 1)
     require(np.allclose(closeness, scaled, 1e-10, 0), f"the closeness of {graph.name}")
-    seconds["igraph"] *= ROAD_SHARE
-    title = f"closeness, Bremen: igraph, from 1 vertex in {ROAD_SHARE} / ours"
-    return ratio_of(title, seconds, "igraph", "ours", None)
+    seconds[fastest] *= ROAD_SHARE
+    question = "closeness, Bremen (the peer's time is scaled up)"
+    return against_peer(question, seconds, fastest, None, is_charted=True)
+
+
+def _race_peers(
+    repeats: int, ours: list[str], measure: str, *arguments: object
+) -> tuple[dict[str, float], dict[str, str], str]:
+    """Return each side's time, what each printed, and the name of the faster peer."""
+    peers = {
+        peer: peer_command("centrality_peers", f"{peer}_{measure}", *arguments) for peer in _PEERS
+    }
+    seconds, printed = race(repeats, _PEERS, ours=ours, **peers)
+    fastest = min(seconds.keys() & peers.keys(), key=seconds.__getitem__)
+    return seconds, printed, fastest
 
 
 def _table(text: str) -> NDArray[np.float64]:

@@ -17,6 +17,13 @@ def _igraph() -> Any:
     return igraph
 
 
+def _networkit() -> Any:
+    sys.modules.update(dict.fromkeys(["matplotlib", "pandas", "seaborn", "networkx"]))  # type: ignore[arg-type]
+    import networkit
+
+    return networkit
+
+
 def _igraph_of_metis(path: str) -> Any:
     """Read a METIS file that has no weights and no comments."""
     header, *lines = Path(path).read_text().split("\n")
@@ -35,9 +42,7 @@ def igraph_harmonic(path: str) -> list[float]:
 
 
 def networkit_harmonic(path: str) -> list[float]:
-    sys.modules.update(dict.fromkeys(["matplotlib", "pandas", "seaborn", "networkx"]))  # type: ignore[arg-type]
-    import networkit
-
+    networkit = _networkit()
     graph = networkit.readGraph(path, networkit.Format.METIS)
     return list(networkit.centrality.HarmonicCloseness(graph, normalized=False).run().scores())
 
@@ -48,6 +53,13 @@ def igraph_pairs_by_distance(path: str) -> list[float]:
     return [2 * count for _, _, count in histogram.bins()]
 
 
+def networkit_pairs_by_distance(path: str) -> list[float]:
+    networkit = _networkit()
+    graph = networkit.readGraph(path, networkit.Format.METIS)
+    within = networkit.distance.NeighborhoodFunction(graph).run().getNeighborhoodFunction()
+    return list(np.diff(within, prepend=0))
+
+
 def igraph_inverse_mean_distance(path: str, one_in: str) -> list[float]:
     """Return igraph's closeness of one vertex in so many, for arcs between vertices from 0."""
     tails, heads, weights = np.loadtxt(path, np.int64).T
@@ -55,6 +67,20 @@ def igraph_inverse_mean_distance(path: str, one_in: str) -> list[float]:
     graph = _igraph().Graph(edges, directed=True)
     vertices = range(0, graph.vcount(), int(one_in))
     return list(graph.closeness(vertices, mode="out", weights=weights.tolist()))
+
+
+def networkit_inverse_mean_distance(path: str, one_in: str) -> list[float]:
+    """NetworKit's own closeness takes no sample, so this averages its searches on all cores."""
+    networkit = _networkit()
+    tails, heads, weights = np.loadtxt(path, np.uint64).T.copy()
+    n = int(max(tails.max(), heads.max())) + 1
+    graph = networkit.Graph(n, weighted=True, directed=True)
+    graph.addEdges((weights.astype(np.float64), (tails, heads)))
+    sources = list(range(0, n, int(one_in)))
+    rows = networkit.distance.SPSP(graph, sources).run().getDistances(asarray=True)
+    found = (row[row < sys.float_info.max] for row in rows)
+    with np.errstate(invalid="ignore"):
+        return [(len(distances) - 1) / distances.sum() for distances in found]
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from pathlib import Path
 from benchmarks import networks
 from benchmarks.measure import (
     Comparison,
+    against_peer,
     dataset,
     job_command,
     peer_command,
@@ -28,7 +29,7 @@ def run(folder: Path) -> Iterator[Comparison]:
             networkit=peer_command("sparse_peers", "networkit_diameter", dataset(file)),
         )
         require(f"largest_finite\t{printed['networkit']}" in printed["ours"], name)
-        yield ratio_of(f"diameter, {name}: NetworKit / ours", seconds, "networkit", "ours", 1.5)
+        yield against_peer(f"diameter, {name}", seconds, "networkit", 1.5, is_charted=True)
 
     for job in ("diameter", "center"):
         for options in ([], ["--largest-component"]):

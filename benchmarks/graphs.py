@@ -13,6 +13,7 @@ import numpy as np
 
 from benchmarks.measure import (
     Comparison,
+    against_peer,
     best_seconds,
     dataset,
     job_command,
@@ -100,7 +101,9 @@ def _compare(
     assert fastest is not None
     del found
     theirs.unlink(missing_ok=True)
-    yield ratio_of(f"apsp, {name}: {fastest} / ours", seconds, fastest, "auto", target)
+    seconds["ours"] = seconds["auto"]
+    is_real = graph.parent != folder
+    yield against_peer(f"all distances, {name}", seconds, fastest, target, is_charted=is_real)
 
     others = {x: [*command, "--algorithm", x, "--force"] for x in _ALGORITHMS if x != picked}
     seconds |= {picked: seconds["auto"]} | dict(_ever_faster(others, seconds["auto"], ours))

@@ -10,7 +10,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
 from typing import IO
@@ -23,6 +23,18 @@ peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
 print(peak / (2**20 if sys.platform == "darwin" else 2**10))
 """
 
+_PEER_NAMES = {"graphblas": "GraphBLAS", "networkit": "NetworKit"}  # as their makers write them
+
+
+@dataclass(frozen=True)
+class Duel:
+    """Our time and the fastest peer's for one question on a real graph, as the chart shows."""
+
+    question: str
+    peer: str
+    peer_seconds: float
+    our_seconds: float
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -33,6 +45,7 @@ class Comparison:
     ratio: float
     target: float | None = None
     is_ceiling: bool = False
+    duel: Duel | None = None
 
     @property
     def is_met(self) -> bool:
@@ -142,6 +155,17 @@ def ratio_of(
 ) -> Comparison:
     figures = f"{seconds[over]:.2f} / {seconds[under]:.2f} s"
     return Comparison(name, figures, seconds[over] / seconds[under], target, is_ceiling)
+
+
+def against_peer(
+    question: str, seconds: dict[str, float], peer: str, target: float | None, is_charted: bool
+) -> Comparison:
+    """Compare a peer's time with the one named "ours". Only real graphs belong in the chart."""
+    name = _PEER_NAMES.get(peer, peer)
+    comparison = ratio_of(f"{question}: {name} / ours", seconds, peer, "ours", target)
+    if not is_charted:
+        return comparison
+    return replace(comparison, duel=Duel(question, name, seconds[peer], seconds["ours"]))
 
 
 def dataset(name: str) -> Path:

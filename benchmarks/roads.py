@@ -10,6 +10,7 @@ from scipy.sparse import csgraph, csr_matrix
 from benchmarks import networks
 from benchmarks.measure import (
     Comparison,
+    against_peer,
     dataset,
     job_command,
     peer_command,
@@ -53,7 +54,7 @@ def run(folder: Path) -> Iterator[Comparison]:
 
     for roads, count, target in ((new_york, 3000, 5), (new_york, 10_000, 15), (bremen, 3000, 3)):
         zones = (roads.zones(count, seed=1), roads.zones(count, seed=2))
-        name = f"{roads.name}, {count} x {count}"
+        name = f"matrix of {count:,} zones, {roads.name}"
         yield _against_peer(name, "pyroutingkit", roads, zones, target)
         yield _auto_against_best(roads.command(*zones), repeats=1)
     yield from _bremen(bremen)
@@ -63,7 +64,7 @@ def run(folder: Path) -> Iterator[Comparison]:
 def _bremen(bremen: _Roads) -> Iterator[Comparison]:
     """Compare a matrix of two columns, and every vertex's closeness."""
     zones = (bremen.zones(3000, seed=1),) * 2
-    name = "Bremen, 3000 x 3000, --along"
+    name = "matrix of 3,000 zones with lengths, Bremen"
     yield _against_peer(name, "aequilibrae", bremen, zones, 5, "--along", "length")
     yield _auto_against_best(bremen.command(*zones, "--along", "length"), repeats=2)
 
@@ -117,14 +118,14 @@ def _against_peer(
     ours = roads.command(zones[0], zones[1], *options)
     theirs = roads.arcs.with_name("theirs.npy")
     rival = peer_command("road_peers", peer, roads.arcs, roads.places, *zones, theirs)
-    seconds, _ = race(1, ours=ours, peer=rival)
+    seconds, _ = race(1, (), ours=ours, **{peer: rival})
     seconds["ours"] = min(seconds["ours"], race(1, ours=ours)[0]["ours"])
     found = np.load(roads.arcs.with_name("ours.npy"))
     # aequilibrae has no distance from a zone to itself if it has pruned that zone's roads.
     has_path = np.isfinite(found) & (found > 0)
     expected = np.load(theirs).reshape(found.shape)
     require(has_path.mean() > 0.5 and np.allclose(found[has_path], expected[has_path]), name)
-    return ratio_of(f"{name}: {peer} / ours", seconds, "peer", "ours", target)
+    return against_peer(name, seconds, peer, target, is_charted=True)
 
 
 def _auto_against_best(command: list[str], repeats: int, name: str = " ") -> Comparison:

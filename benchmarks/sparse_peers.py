@@ -117,5 +117,22 @@ def scipy_pairs_within(path: str, one_in: str) -> int:
     return int(vstack(found).nnz)
 
 
+def scipy_products_within(path: str) -> int:
+    """Find the distances within the radius by sparse products, which works only without weights."""
+    from scipy.sparse import csr_matrix, identity
+
+    n, tails, heads = _edges(path)
+    ends = np.append(tails, heads) - 1, np.append(heads, tails) - 1
+    ball = identity(n - 1, bool, "csr")
+    step = csr_matrix((np.ones(2 * len(tails), bool), ends), (n - 1, n - 1)) + ball
+    balls_with_pair = ball.astype(np.int8)
+    for _ in range(_BALL_RADIUS):
+        ball = ball @ step
+        balls_with_pair += ball
+    distances = balls_with_pair
+    distances.data = _BALL_RADIUS + 1 - balls_with_pair.data
+    return int(distances.nnz)
+
+
 if __name__ == "__main__":
     print(globals()[sys.argv[1]](*sys.argv[2:]))

@@ -6,6 +6,7 @@ from pathlib import Path
 from benchmarks import networks
 from benchmarks.measure import (
     Comparison,
+    against_peer,
     dataset,
     job_command,
     peer_command,
@@ -21,7 +22,7 @@ def run(folder: Path) -> Iterator[Comparison]:
     """Yield the comparisons on the public graphs. `rmat` has the large one."""
     public = {"New York": networks.NEW_YORK, "Enron": networks.ENRON, "Slashdot": networks.SLASHDOT}
     for name, file in public.items():
-        yield against_peers(name, dataset(file), repeats=5, target=1.5)
+        yield against_peers(name, dataset(file), repeats=5, target=1.5, is_real=True)
 
     # A graph without a negative weight would have no negative triangle to look for.
     tails, heads, times, _ = networks.bremen_arcs()
@@ -35,7 +36,9 @@ def run(folder: Path) -> Iterator[Comparison]:
     yield ratio_of(name, seconds, "negative", "all", 2, is_ceiling=True)
 
 
-def against_peers(name: str, graph: Path, repeats: int, target: float) -> Comparison:
+def against_peers(
+    name: str, graph: Path, repeats: int, target: float, is_real: bool = False
+) -> Comparison:
     """Compare our count of a graph's triangles with the fastest peer's."""
     peers = {peer: peer_command("sparse_peers", f"{peer}_triangles", graph) for peer in _PEERS}
     seconds, printed = race(repeats, rivals=_PEERS, ours=job_command("triangles", graph), **peers)
@@ -43,4 +46,4 @@ def against_peers(name: str, graph: Path, repeats: int, target: float) -> Compar
     for peer in finishers:
         require(printed["ours"].startswith(f"triangles\t{printed[peer]}"), f"{name}, {peer}")
     fastest = min(finishers, key=seconds.__getitem__)
-    return ratio_of(f"triangles, {name}: {fastest} / ours", seconds, fastest, "ours", target)
+    return against_peer(f"triangles, {name}", seconds, fastest, target, is_charted=is_real)
