@@ -21,6 +21,7 @@ from mrjobs.formats.records.packets import LineCodec, Packet, part_files, read_p
 from mrjobs.formats.records.plain import from_plain
 from mrjobs.formats.storage.stores import Storage, is_remote
 from mrjobs.kernels.arrays import Array
+from mrjobs.kernels.reuse import reusing_memory
 
 log = logging.getLogger("mrjobs")
 
@@ -107,7 +108,8 @@ class Intake:
             account += write_part(folder / f"part-files-{number:05}", codec, names)
         if self._local and self._job.spec.plan is not None:
             tiles = (packet for place in self._local for packet in self._tile(place))
-            account += write_part(folder / "part-tiles", codec, tiles)
+            with reusing_memory():
+                account += write_part(folder / "part-tiles", codec, tiles)
         return account
 
     def _file_packet(self, place: Place) -> Packet:

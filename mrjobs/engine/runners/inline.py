@@ -23,6 +23,7 @@ from mrjobs.engine.runners.one_machine import OneMachineRunner
 from mrjobs.engine.steps.trailers import Counters
 from mrjobs.formats.records.packets import referenced_files
 from mrjobs.formats.storage.memory_folder import MOST_BYTES, memory_folder
+from mrjobs.kernels.reuse import reusing_memory
 from mrjobs.kernels.threads import own_threads
 from mrjobs.planning.budget import MIB
 
@@ -87,7 +88,8 @@ class InlineRunner(OneMachineRunner, InlineMRJobRunner):
         if self._is_own_job and self._is_small(step_num):
             self._run_small_round(step_num)
         else:
-            super()._run_step(step, step_num)
+            with reusing_memory():  # from one of the round's reducers to the next
+                super()._run_step(step, step_num)
 
     def _is_small(self, step_num: int) -> bool:
         cost = self._job.schedule[step_num].cost

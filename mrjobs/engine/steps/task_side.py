@@ -21,6 +21,7 @@ from mrjobs.engine.steps.trailers import with_balance, with_trailer
 from mrjobs.formats.records.ledger import Ledger
 from mrjobs.formats.records.packets import TRAILER, LineCodec, Packet
 from mrjobs.formats.storage.stores import Storage
+from mrjobs.kernels.reuse import reusing_memory
 
 if TYPE_CHECKING:
     from mrjobs.formats.objects.codec import StoreCodec
@@ -65,6 +66,11 @@ class TaskSide(MRJob):
     def reduce_pairs(self, pairs: Pairs, step_num: int = 0) -> Pairs:
         """Run a step's reducer, and end its output with a trailer."""
         return self._run_last_phase(super().reduce_pairs, pairs, step_num)
+
+    def run_reducer(self, step_num: int = 0) -> None:
+        """Run a reducer on its streams. Each of its machines may reuse the last one's memory."""
+        with reusing_memory():
+            super().run_reducer(step_num)
 
     @cached_property
     def _ledger(self) -> Ledger:

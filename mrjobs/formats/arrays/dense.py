@@ -16,6 +16,7 @@ from mrjobs.formats.parsing.compression import open_bytes, unreadable
 from mrjobs.formats.parsing.files import InputFile
 from mrjobs.formats.parsing.reading import read_head
 from mrjobs.formats.records.packets import ArrayFile
+from mrjobs.kernels import reuse
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.grid import Grid, Patch
 
@@ -76,7 +77,7 @@ def _intervals(length: int, tile: int, most: int) -> Iterator[tuple[int, int]]:
 
 def _read_window(stored: ArrayFile, top: int, bottom: int, left: int, right: int) -> Array:
     """Read a rectangle. If it were mapped, its whole rows would count as this process's memory."""
-    values = np.empty((bottom - top, right - left), stored.dtype)
+    values = reuse.empty((bottom - top, right - left), stored.dtype)
     width = stored.shape[1]
     has_whole_rows = right - left == width
     runs = [values] if has_whole_rows else values  # each is contiguous in the file

@@ -135,7 +135,11 @@ class _KnownArrays:
     def get(self, array: Array) -> str | None:
         """Return the name of the object that holds this array, if one does."""
         known = self._names.get(_extent(array))
-        return known[1] if known else None
+        if known is None:
+            return None
+        owner, name = known
+        # Another thread may have dropped the owner, and not yet run its callback.
+        return None if owner() is None else name
 
 
 def _extent(array: Array) -> _Extent:

@@ -23,6 +23,7 @@ from mrjobs.formats.results.manifest import (
 from mrjobs.formats.results.sparse import Entries, is_sparse, stored_entries, window_of
 from mrjobs.formats.values.numbers import EXACT_IN_FLOAT64
 from mrjobs.formats.values.packing import Digit
+from mrjobs.kernels import reuse
 from mrjobs.kernels.algebra.coded import INTEGER_INFINITY, CodedPatch, decode
 from mrjobs.kernels.algebra.integers import from_limbs
 from mrjobs.kernels.algebra.minplus import infinity
@@ -234,7 +235,8 @@ class Result:
         ends = np.minimum(self._ends, np.add(corner, [window.height, window.width]))
         overlapping = np.flatnonzero((starts < ends).all(axis=1))
         whole = overlapping[self._is_whole[overlapping]]
-        values = np.empty((window.height, window.width), "float64" if as_float64 else self.dtype)
+        dtype = "float64" if as_float64 else self.dtype
+        values = reuse.empty((window.height, window.width), dtype)
         covered_entries = (ends - starts)[whole].prod(axis=1).sum()
         if covered_entries < values.size:
             values.fill(self._absent_entry(values))

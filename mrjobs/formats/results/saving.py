@@ -30,6 +30,7 @@ from mrjobs.formats.values.formatting import format_label
 from mrjobs.formats.values.numbers import convert_exactly
 from mrjobs.kernels import native
 from mrjobs.kernels.grid import Window
+from mrjobs.kernels.reuse import reusing_memory
 
 _WINDOWS_A_CALL = 8
 _MOST_WRITERS = 4
@@ -143,7 +144,8 @@ def _write_npy(file: BinaryIO, result: Result, dtype: str) -> None:
 
     windows = list(result.windows())
     calls = [windows[i : i + _WINDOWS_A_CALL] for i in range(0, len(windows), _WINDOWS_A_CALL)]
-    native.run_parallel(write, calls, most_threads=_MOST_WRITERS)
+    with reusing_memory():
+        native.run_parallel(write, calls, most_threads=_MOST_WRITERS)
 
 
 def _write_mtx(file: BinaryIO, result: Result, dtype: str) -> None:

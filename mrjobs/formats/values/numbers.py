@@ -15,6 +15,7 @@ import numpy as np
 
 from mrjobs.common.patterns import lazy_pattern
 from mrjobs.errors import InputError
+from mrjobs.kernels import reuse
 from mrjobs.kernels.algebra.coded import INTEGER_INFINITY, narrowest_type
 from mrjobs.kernels.arrays import Array, row_strips
 
@@ -187,7 +188,7 @@ class NumberFormat:
             return to_floats(values, self.float_type)
         if values.dtype.kind == "i" and not self.decimals:
             return values
-        integers = np.empty(values.shape, np.int64)
+        integers = reuse.empty(values.shape, np.int64)
         for rows in row_strips(values):
             floats = values[rows]
             if self.decimals:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mrjobs.common.arithmetic import ceil_div
-from mrjobs.kernels import native
+from mrjobs.kernels import native, reuse
 from mrjobs.kernels.algebra.short_calls import matrix_product
 from mrjobs.kernels.arrays import Array, row_strips
 from mrjobs.kernels.grid import Patch, Window
@@ -74,7 +74,7 @@ class Ring:
                 return patch
         if divisor == 1 and self._are_sparse([patch for _, patch in terms], window):
             return _concatenated(terms, window)
-        result = np.empty(shape, self.dtype)
+        result = reuse.empty(shape, self.dtype)
 
         def fill(task: tuple[int, slice]) -> None:
             layer, rows = task

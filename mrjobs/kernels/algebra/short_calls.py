@@ -12,6 +12,7 @@ import numpy as np
 
 from mrjobs.common import gauge
 from mrjobs.common.arithmetic import ceil_div
+from mrjobs.kernels import reuse
 from mrjobs.kernels.arrays import Array
 from mrjobs.kernels.libraries import scipy_module
 from mrjobs.kernels.threads import stop_if_asked
@@ -28,11 +29,11 @@ def matrix_product(a: Array, b: Array) -> Array:
     """Return `a @ b`."""
     height, depth = a.shape
     width = b.shape[1]
+    result = reuse.empty((height, width), np.result_type(a, b))
     if height * depth * width <= _MOST_MULTIPLICATIONS:
-        whole: Array = a @ b
-        return whole
+        np.matmul(a, b, out=result)
+        return result
     side = isqrt(_MOST_MULTIPLICATIONS // depth)
-    result = np.empty((height, width), np.result_type(a, b))
     for rows, columns in gauge.tracked(list(product(_runs(height, side), _runs(width, side)))):
         stop_if_asked()
         np.matmul(a[rows], b[:, columns], out=result[rows, columns])
