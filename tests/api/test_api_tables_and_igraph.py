@@ -33,7 +33,7 @@ TABLES = {
     "polars": pl.DataFrame,
     "polars with categories": lambda data: pl.DataFrame(data).cast({"to": pl.Categorical}),
     "lazy polars": pl.LazyFrame,
-    "record batch": pa.record_batch,
+    "record batch": pa.RecordBatch.from_pydict,
     "record batch reader": lambda data: pa.table(data).to_reader(),
     "arrow with categories": lambda data: pa.table({k: categories(v) for k, v in data.items()}),
 }

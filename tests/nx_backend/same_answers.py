@@ -52,7 +52,8 @@ def assert_same(found, expected, tolerance=0.0, ordered=True):
         for found_item, expected_item in zip(found, expected, strict=True):
             assert_same(found_item, expected_item, tolerance, ordered)
     elif isinstance(expected, np.ndarray):
-        np.testing.assert_allclose(found, expected, rtol=tolerance, strict=True)
+        assert (found.shape, found.dtype) == (expected.shape, expected.dtype)
+        np.testing.assert_allclose(found, expected, rtol=tolerance)
     elif isinstance(expected, float):
         are_nan = math.isnan(found) and math.isnan(expected)
         assert are_nan or math.isclose(found, expected, rel_tol=tolerance), (found, expected)

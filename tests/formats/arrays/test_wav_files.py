@@ -5,11 +5,13 @@ import struct
 
 import numpy as np
 import pytest
+import scipy
 from scipy.io import wavfile
 
 from support import run, write
 
 SAMPLES = [3, -100, 27, 0, 64]
+SCIPY_READS_RF64 = np.lib.NumpyVersion(scipy.__version__) >= "1.14.0"
 
 
 def wav(data, sample_bytes, container=b"RIFF", coding=1, size=None, extensible=False):
@@ -45,7 +47,8 @@ def test_samples_are_those_that_scipy_reads(container, dtype, extensible):
     samples = np.array(SAMPLES, (">" if container == b"RIFX" else "<") + dtype)
     coding = 3 if dtype.startswith("f") else 1
     write("s.wav", wav(samples.tobytes(), samples.itemsize, container, coding, None, extensible))
-    assert wavfile.read("s.wav")[1].tolist() == SAMPLES
+    if container != b"RF64" or SCIPY_READS_RF64:
+        assert wavfile.read("s.wav")[1].tolist() == SAMPLES
     assert_transform("s.wav", SAMPLES)
 
 
