@@ -6,7 +6,7 @@ other subpackages are internal.
 
 import sys as _sys
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # networkx imports this module whenever it is imported itself, so it must load nothing else then.
 if _sys.argv[:1] == ["-m"]:  # Python has this in the program's place until it finds the module
