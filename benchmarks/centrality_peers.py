@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+_SOURCES_IN_A_BATCH = 128
+
 
 def _igraph() -> Any:
     sys.modules.update(dict.fromkeys(["matplotlib", "plotly", "cairo"]))  # type: ignore[arg-type]
@@ -54,10 +56,16 @@ def igraph_pairs_by_distance(path: str) -> list[float]:
 
 
 def networkit_pairs_by_distance(path: str) -> list[float]:
+    """NetworKit's own count needs a connected graph, so this counts its searches on all cores."""
     networkit = _networkit()
     graph = networkit.readGraph(path, networkit.Format.METIS)
-    within = networkit.distance.NeighborhoodFunction(graph).run().getNeighborhoodFunction()
-    return list(np.diff(within, prepend=0))
+    n = graph.numberOfNodes()
+    counts = np.zeros(n, np.int64)
+    for first in range(0, n, _SOURCES_IN_A_BATCH):
+        sources = list(range(first, min(first + _SOURCES_IN_A_BATCH, n)))
+        rows = networkit.distance.SPSP(graph, sources).run().getDistances(asarray=True)
+        counts += np.bincount(rows[rows < n].astype(np.intp), minlength=n)
+    return list(np.trim_zeros(counts[1:], "b"))
 
 
 def igraph_inverse_mean_distance(path: str, one_in: str) -> list[float]:
