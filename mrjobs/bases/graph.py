@@ -131,7 +131,7 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
 
     def problem(self, surveys: list[list[GraphFileSurvey]]) -> Graph:
         graph = self._reader.merge(surveys[0])
-        self._keep_numberings(graph, surveys[0])
+        self._keep_numberings(graph, surveys[0], is_merged=True)
         for warning in graph.warnings:
             log.warning("warning: %s", warning)
         return graph
@@ -156,15 +156,17 @@ class GraphJob(Job[GraphFileSurvey, Graph, Plan]):
 
     def _numbering(self, graph: Graph, index: int) -> Array:
         if index not in self._numberings:  # the plan came from a checkpoint, not from a survey
-            self._keep_numberings(graph, self.intake.surveys()[0])
+            self._keep_numberings(graph, self.intake.surveys()[0], is_merged=False)
         return self._numberings[index]
 
     def adopt_tiling_aids(self, operand: int, index: int, aids: tuple[Array, ...]) -> None:
         if aids:
             [self._numberings[index]] = aids
 
-    def _keep_numberings(self, graph: Graph, surveys: list[GraphFileSurvey]) -> None:
-        self._numberings.update(enumerate(self._reader.numberings(graph, surveys)))
+    def _keep_numberings(
+        self, graph: Graph, surveys: list[GraphFileSurvey], is_merged: bool
+    ) -> None:
+        self._numberings.update(enumerate(self._reader.numberings(graph, surveys, is_merged)))
 
     def collect(self, packets: Iterable[Packet]) -> Iterable[AnswerLine]:
         """Put the labels into the answer, where the tasks have left vertex numbers."""

@@ -54,12 +54,18 @@ class GraphReader:
         """Return the graph that the surveys of all the files make up."""
         return merge_surveys(self._matrices, self.options, surveys)
 
-    def numberings(self, graph: Graph, surveys: list[GraphFileSurvey]) -> list[Array]:
-        """Return, for each file, the vertex of each label that its survey found."""
+    def numberings(
+        self, graph: Graph, surveys: list[GraphFileSurvey], is_merged: bool = False
+    ) -> list[Array]:
+        """Return, for each file, the vertex of each label that its survey found.
+
+        `is_merged` says that the graph was made from these very surveys.
+        """
         if not any(survey.labels for survey in surveys):  # a matrix has none
             return [np.zeros(0, np.uint32) for _ in surveys]
         if len(surveys) == 1:
-            places = places_among(surveys[0].labels, graph.vertices)
+            are_same = is_merged and lists_edges(surveys[0].format)
+            places = places_among(surveys[0].labels, graph.vertices, are_same)
             if places is not None:
                 return [places]
         table = LabelTable(graph.vertices)

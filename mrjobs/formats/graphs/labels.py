@@ -22,16 +22,19 @@ def in_order(labels: list[str]) -> list[str]:
     return by_text
 
 
-def places_among(labels: list[str], ordered: list[str]) -> Array | None:
+def places_among(labels: list[str], ordered: list[str], are_same: bool = False) -> Array | None:
     """Return each label's place in `ordered`, if that can be found without a table of labels.
 
-    It can if the lists are equal, or if `ordered` has the same integers, sorted.
+    It can if the lists are equal, or if `ordered` has the same integers, sorted. `are_same`
+    says that `ordered` is `in_order(labels)`, which spares a slow comparison.
     """
     places = np.arange(len(labels), dtype=np.uint32)
     if labels == ordered:
         return places
     order = _integer_order(labels)
-    if order is None or _rearranged(labels, order) != ordered:
+    if order is None:
+        return None
+    if not are_same and _rearranged(labels, order) != ordered:
         return None
     places[order] = places.copy()
     return places

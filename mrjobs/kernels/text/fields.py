@@ -57,7 +57,7 @@ class Fields:
 
     def copy(self) -> "Fields":
         """Return the same fields with `starts` and `ends` of their own, which may be changed."""
-        return Fields(self.text, self.starts.copy(), self.ends.copy())
+        return Fields(self.text, _copied(self.starts), _copied(self.ends))
 
     def reshaped(self, *shape: int) -> "Fields":
         """Return the same fields as an array of another shape."""
@@ -94,6 +94,13 @@ class Fields:
         starts = np.ascontiguousarray(self.starts, np.int32)
         ends = np.ascontiguousarray(self.ends, np.int32)
         return self.text, starts, ends, starts.size
+
+
+def _copied(array: Array) -> Array:
+    """Copy an array. Two columns of a wider one go singly, since numpy is slow on short rows."""
+    if array.shape[1:] == (2,) and not array.flags.c_contiguous:
+        return np.column_stack((array[:, 0], array[:, 1]))
+    return array.copy()
 
 
 def split_plain(

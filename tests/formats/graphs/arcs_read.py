@@ -40,7 +40,7 @@ def read(path, *options, entries=64):
     survey = reader.survey(file)
     graph = reader.merge([survey])
     if lists_edges(survey.format):
-        [numbering] = reader.numberings(graph, [survey])
+        [numbering] = reader.numberings(graph, [survey], is_merged=True)
         patches = reader.listed_patches(file, numbering)
     else:
         patches = reader.matrix_patches(graph, 0, file, None)

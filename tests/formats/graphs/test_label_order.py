@@ -14,8 +14,9 @@ SPELLED = PLAIN | st.sampled_from(["007", "+7", "-0", "00", "0100"])
 def test_integers_are_ordered_by_number_and_then_by_text(labels):
     ordered = in_order(labels)
     assert ordered == sorted(labels, key=lambda label: (int(label), label))
-    places = places_among(labels, ordered)
-    assert places is None or [ordered[place] for place in places] == labels
+    for are_same in (False, True):
+        places = places_among(labels, ordered, are_same)
+        assert places is None or [ordered[place] for place in places] == labels
 
 
 def test_labels_have_no_places_among_other_labels():
