@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mrjobs.kernels.reuse import empty, reusing_memory
+from support import run, write
 
 MIB = 2**20
 TILE = (256, 512)  # a MiB of float64
@@ -90,3 +91,17 @@ def test_threads_never_share_a_block():
     with reusing_memory(), ThreadPoolExecutor(4) as pool:
         futures = [pool.submit(copy_context().run, keeps_its_value, n) for n in range(200)]
         assert all(future.result() for future in futures)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [("--scheme", "strassen"), ("--transport", "store"), ("--transport", "value"), ("-r", "local")],
+)
+def test_a_product_in_tiles_that_are_large_enough_to_be_lent(options):
+    generator = np.random.default_rng(0)
+    a = generator.integers(-9, 10, (1070, 1050)).astype(float)
+    b = generator.integers(-9, 10, (1050, 1090)).astype(float)
+    factors = write("a.npy", a), write("b.npy", b)
+    outcome = run("matmul", *factors, "--block-size", 370, "--save", "c.npy", *options)
+    assert outcome.code == 0, outcome.stderr
+    np.testing.assert_array_equal(np.load("c.npy"), a @ b)
