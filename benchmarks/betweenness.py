@@ -11,6 +11,7 @@ from benchmarks.measure import (
     Comparison,
     against_peer,
     dataset,
+    fastest_of,
     finishes_within,
     job_command,
     output_of,
@@ -58,11 +59,10 @@ def against_peers(
     ours = job_command("centrality", graph, "--measures", "betweenness")
     seconds, printed = race(1, rivals=_PEERS, ours=ours, **peers)
     values = np.loadtxt(printed["ours"].splitlines())[:, 1]
-    finishers = [peer for peer in _PEERS if peer in printed]
-    for peer in finishers:
+    for peer in printed.keys() & _PEERS:
         theirs = np.loadtxt(printed[peer].splitlines())
         require(np.allclose(values, theirs, rtol=1e-9, atol=1e-9), f"betweenness, {name}, {peer}")
-    fastest = min(finishers, key=seconds.__getitem__)
+    fastest = fastest_of(_PEERS, seconds)
     return against_peer(f"betweenness, {name}", seconds, fastest, target, is_charted=is_real)
 
 

@@ -11,6 +11,7 @@ from benchmarks.measure import (
     Comparison,
     against_peer,
     dataset,
+    fastest_of,
     job_command,
     peer_command,
     race,
@@ -69,8 +70,7 @@ def _race_peers(
         peer: peer_command("centrality_peers", f"{peer}_{measure}", *arguments) for peer in _PEERS
     }
     seconds, printed = race(repeats, _PEERS, ours=ours, **peers)
-    fastest = min(seconds.keys() & peers.keys(), key=seconds.__getitem__)
-    return seconds, printed, fastest
+    return seconds, printed, fastest_of(_PEERS, seconds)
 
 
 def _table(text: str) -> NDArray[np.float64]:

@@ -16,6 +16,7 @@ from benchmarks.measure import (
     against_peer,
     best_seconds,
     dataset,
+    fastest_of,
     job_command,
     output_of,
     peak_mb,
@@ -107,7 +108,7 @@ def _compare(
 
     others = {x: [*command, "--algorithm", x, "--force"] for x in _ALGORITHMS if x != picked}
     seconds |= {picked: seconds["auto"]} | dict(_ever_faster(others, seconds["auto"], ours))
-    best = min(seconds.keys() & _ALGORITHMS, key=seconds.__getitem__)
+    best = fastest_of(_ALGORITHMS, seconds)
     yield ratio_of(
         f"  auto, which picks {picked} / the best, {best}", seconds, "auto", best, 1.3, True
     )

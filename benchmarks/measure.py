@@ -95,6 +95,11 @@ def race(
     return seconds, printed
 
 
+def fastest_of(rivals: Sequence[str], seconds: dict[str, float]) -> str:
+    """Return the fastest of the rivals that finished a race."""
+    return min((rival for rival in rivals if rival in seconds), key=seconds.__getitem__)
+
+
 def finishes_within(seconds: float, command: list[str]) -> bool:
     """Tell whether a command finishes in so many seconds. It is stopped if it does not."""
     with tempfile.TemporaryFile("w+") as output:

@@ -99,21 +99,26 @@ def graphblas_triangles(path: str) -> int:
     return int(paths.reduce_scalar().new().value)
 
 
+def _both_ways(path: str) -> tuple[int, tuple[Any, Any]]:
+    """Return the vertex count and the arcs, numbered from 0, of a file that numbers from 1."""
+    n, tails, heads = _edges(path)
+    return n - 1, (np.append(tails, heads) - 1, np.append(heads, tails) - 1)
+
+
 def scipy_pairs_within(path: str, one_in: str) -> int:
     """Count the pairs within the radius, for one source in so many of a graph numbered from 1."""
     from scipy.sparse import csgraph, csr_matrix, vstack
 
-    n, tails, heads = _edges(path)
-    ends = np.append(tails, heads) - 1, np.append(heads, tails) - 1
-    graph = csr_matrix((np.ones(2 * len(tails)), ends), (n - 1, n - 1))
+    n, ends = _both_ways(path)
+    graph = csr_matrix((np.ones(len(ends[0])), ends), (n, n))
     graph.data[:] = 1
-    sources = np.arange(0, n - 1, int(one_in))
+    sources = np.arange(0, n, int(one_in))
     found = []
     for first in range(0, len(sources), _SOURCES_IN_A_BATCH):
         batch = sources[first : first + _SOURCES_IN_A_BATCH]
         rows = csgraph.dijkstra(graph, indices=batch, limit=_BALL_RADIUS)
         places = np.flatnonzero(rows <= _BALL_RADIUS)
-        found.append(csr_matrix((rows.ravel()[places], np.divmod(places, n - 1)), rows.shape))
+        found.append(csr_matrix((rows.ravel()[places], np.divmod(places, n)), rows.shape))
     return int(vstack(found).nnz)
 
 
@@ -121,10 +126,9 @@ def scipy_products_within(path: str) -> int:
     """Find the distances within the radius by sparse products, which works only without weights."""
     from scipy.sparse import csr_matrix, identity
 
-    n, tails, heads = _edges(path)
-    ends = np.append(tails, heads) - 1, np.append(heads, tails) - 1
-    ball = identity(n - 1, bool, "csr")
-    step = csr_matrix((np.ones(2 * len(tails), bool), ends), (n - 1, n - 1)) + ball
+    n, ends = _both_ways(path)
+    ball = identity(n, bool, "csr")
+    step = csr_matrix((np.ones(len(ends[0]), bool), ends), (n, n)) + ball
     balls_with_pair = ball.astype(np.int8)
     for _ in range(_BALL_RADIUS):
         ball = ball @ step

@@ -8,6 +8,7 @@ from benchmarks.measure import (
     Comparison,
     against_peer,
     dataset,
+    fastest_of,
     job_command,
     peer_command,
     race,
@@ -42,8 +43,7 @@ def against_peers(
     """Compare our count of a graph's triangles with the fastest peer's."""
     peers = {peer: peer_command("sparse_peers", f"{peer}_triangles", graph) for peer in _PEERS}
     seconds, printed = race(repeats, rivals=_PEERS, ours=job_command("triangles", graph), **peers)
-    finishers = [peer for peer in _PEERS if peer in printed]
-    for peer in finishers:
+    for peer in printed.keys() & _PEERS:
         require(printed["ours"].startswith(f"triangles\t{printed[peer]}"), f"{name}, {peer}")
-    fastest = min(finishers, key=seconds.__getitem__)
+    fastest = fastest_of(_PEERS, seconds)
     return against_peer(f"triangles, {name}", seconds, fastest, target, is_charted=is_real)
